@@ -3,5 +3,5 @@
 // artifacts with package runtime.
 package fbs
 
-//go:generate flatc --go --gen-object-api --gen-onefile glue.fbs
+//go:generate flatc --go --gen-object-api --gen-onefile --go-namespace fbs glue.fbs
 //go:generate gofmt -w glue_generated.go
