@@ -1,0 +1,175 @@
+// Package artifact is the container of a frozen model: it encodes one, and maps
+// and checks one. It vouches for the structure, not for what the fields mean.
+//
+// The plain form is a FlatBuffer with the identifier "GLUE". Slot 0 of its root
+// is the format version. Slot 1 holds the buffer's length in its high half, and
+// in its low half the CRC-32C of the buffer with that slot zeroed. The
+// compressed form is one zstd frame around the plain form.
+//
+// A File may be read from many goroutines. The byte vectors of its Model point
+// into read-only memory, which lasts until Close. A mapped file must be replaced
+// by renaming another over it, never rewritten in place.
+package artifact
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+)
+
+// The format versions, and what each adds.
+const (
+	version1 = 1 // the first
+
+	// Version is the format that Encode writes, and the newest that Open reads.
+	Version = version1
+)
+
+// MaxPlainSize bounds the plain form. It is 64 times the largest preset's file,
+// and keeps a small hostile frame from claiming the machine's memory.
+const MaxPlainSize = 256 << 20
+
+// The reasons for which an artifact is refused; test for them with errors.Is.
+var (
+	ErrForeign   = errors.New("not a Glue artifact")
+	ErrTruncated = errors.New("artifact is truncated")
+	ErrCorrupt   = errors.New("artifact is corrupt")
+	ErrNewer     = errors.New("artifact has a newer format")
+)
+
+const (
+	identifier = "GLUE"
+	// endMark follows the FlatBuffer's data and is stored as it is in both
+	// forms. A frame that seems to stop short but ends in it has been altered.
+	endMark = "\xc7LU\xc5"
+
+	versionSlot  = 0
+	checksumSlot = 1
+
+	// word is the size of an offset and of a vector's length.
+	word = 4
+	// headerSpan holds the root table and its vtable, which a builder writes
+	// first in the buffer; it has room for some twenty fields.
+	headerSpan = 256
+)
+
+var (
+	le         = binary.LittleEndian
+	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+)
+
+// header is what the first bytes of a plain form say of the whole.
+type header struct {
+	length     int64
+	crc        uint32
+	checksumAt int64
+}
+
+// Seal stores the length and checksum of a plain form in it. It lets a fuzzer's
+// mutations reach the checks behind the checksum.
+func Seal(plain []byte) error {
+	if err := checkSize(int64(len(plain))); err != nil {
+		return err
+	}
+	at, err := rootField(plain, checksumSlot, 8)
+	if err != nil {
+		return err
+	}
+	le.PutUint64(plain[at:], uint64(len(plain))<<32|uint64(checksum(plain, at)))
+	return nil
+}
+
+// checksum is the CRC of plain as if the eight bytes from at were zero.
+func checksum(plain []byte, at int64) uint32 {
+	crc := crc32.Update(0, castagnoli, plain[:at])
+	crc = crc32.Update(crc, castagnoli, make([]byte, 8))
+	return crc32.Update(crc, castagnoli, plain[at+8:])
+}
+
+func checkSize(size int64) error {
+	if size > MaxPlainSize {
+		return fmt.Errorf("%w: its plain form of %d bytes is over the limit of %d MiB", ErrCorrupt, size, MaxPlainSize>>20)
+	}
+	return nil
+}
+
+// readHeader needs only the first headerSpan bytes. It looks at the version
+// before the checksum, which a newer format may compute otherwise.
+func readHeader(plain []byte) (header, error) {
+	at, err := rootField(plain, versionSlot, 4)
+	if err != nil {
+		return header{}, err
+	}
+	switch version := le.Uint32(plain[at:]); {
+	case version > Version:
+		return header{}, fmt.Errorf("%w: it is version %d, and this program reads up to version %d", ErrNewer, version, Version)
+	case version < version1:
+		return header{}, fmt.Errorf("%w: its format version is 0", ErrCorrupt)
+	}
+	if at, err = rootField(plain, checksumSlot, 8); err != nil {
+		return header{}, err
+	}
+	return header{crc: le.Uint32(plain[at:]), length: int64(le.Uint32(plain[at+4:])), checksumAt: at}, nil
+}
+
+// checkSeal compares a plain form with its header.
+func checkSeal(plain []byte) (header, error) {
+	h, err := readHeader(plain)
+	if err != nil {
+		return h, err
+	}
+	size := int64(len(plain))
+	if err := checkSize(size); err != nil {
+		return h, err
+	}
+	// The CRC leaves the length out, so it still matches if only that is altered.
+	intact := checksum(plain, h.checksumAt) == h.crc
+	switch {
+	case size < h.length && !intact && !bytes.HasSuffix(plain, []byte(endMark)):
+		return h, fmt.Errorf("%w: it has %d of its %d bytes", ErrTruncated, size, h.length)
+	case size != h.length:
+		return h, fmt.Errorf("%w: it has %d bytes but records %d", ErrCorrupt, size, h.length)
+	case !intact:
+		return h, fmt.Errorf("%w: its checksum does not match", ErrCorrupt)
+	}
+	return h, nil
+}
+
+// identify checks the identifier, or as much of it as there is.
+func identify(plain []byte) error {
+	const end = word + len(identifier)
+	switch {
+	case len(plain) == 0:
+		return fmt.Errorf("%w: it is empty", ErrTruncated)
+	case len(plain) >= end && string(plain[word:end]) == identifier:
+		return nil
+	case len(plain) < end && bytes.HasPrefix([]byte("\x00\x00\x00"+identifier), plain[1:]) && plain[0]%word == 0:
+		// It starts as every plain form does: a small aligned offset.
+		return fmt.Errorf("%w: it ends at byte %d", ErrTruncated, len(plain))
+	}
+	return fmt.Errorf("%w: it lacks the identifier %q", ErrForeign, identifier)
+}
+
+// rootField finds a scalar of the root table in a buffer that may be cut short.
+func rootField(plain []byte, slot int, size int64) (int64, error) {
+	if err := identify(plain); err != nil {
+		return 0, err
+	}
+	b := buffer(plain)
+	root, err := b.table(int64(le.Uint32(plain)))
+	var at int64
+	if err == nil {
+		at, err = b.field(root, slot, size)
+	}
+	switch {
+	case errors.Is(err, errBounds) && len(plain) < headerSpan && !bytes.HasSuffix(plain, []byte(endMark)):
+		return 0, fmt.Errorf("%w: it ends at byte %d, within its header", ErrTruncated, len(plain))
+	case err != nil:
+		return 0, fmt.Errorf("%w: header: %w", ErrCorrupt, err)
+	case at == 0:
+		return 0, fmt.Errorf("%w: its header lacks the version or the checksum", ErrCorrupt)
+	}
+	return at, nil
+}
