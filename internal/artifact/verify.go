@@ -7,8 +7,8 @@ import (
 
 const (
 	// memoryFactor bounds the unpacked objects by the buffer's size. A table
-	// with only a short name unpacks to about six times its bytes, and one that
-	// is empty to about sixteen; a real model stays far below 1.
+	// with little but a name stays below it, and a real model is mostly byte
+	// vectors, which are not copied.
 	memoryFactor = 16
 	// memoryFloor lets a tiny model hold a few empty tables of the widest type.
 	memoryFloor = 64 << 10
