@@ -25,8 +25,8 @@ func maskRange(mask []uint64, codes []uint16, lo, span uint16) {
 	maskRangePortable(mask, codes, lo, span)
 }
 
-// vectorize keeps the scalar forms: without vector instructions, the zeros
+// layOut chooses the scalar forms: without vector instructions, the zeros
 // that fill a strip would only add work.
-func (m *Matrix) vectorize() {}
+func (m *Matrix) layOut(cells []Cell) { m.layOutCells(cells) }
 
 func (f *form) multiply(dst, in []float32, mask []uint64) { f.multiplyCells(dst, in, mask) }

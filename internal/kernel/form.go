@@ -46,43 +46,39 @@ func cursors(counts []uint32) []uint32 {
 	return counts[1:]
 }
 
-// cellsByOutput groups cells by output, in no order within a line.
-func cellsByOutput(outs, ins int, cells []Cell) *form {
-	counts := make([]uint32, outs+2)
+// along returns the line of a cell and its place there, for lines that are
+// inputs or outputs.
+func (c Cell) along(inputs bool) (line, place uint32) {
+	if inputs {
+		return c.In, c.Out
+	}
+	return c.Out, c.In
+}
+
+// groupCells returns the cells as pushCells or pullCells.
+func groupCells(l layout, lines int, cells []Cell) form {
+	counts := make([]uint32, lines+2)
 	for _, c := range cells {
-		if c.Out >= uint32(outs) || c.In >= uint32(ins) {
-			panic("kernel: a cell lies outside the matrix")
-		}
-		counts[c.Out+2]++
+		line, _ := c.along(l == pushCells)
+		counts[line+2]++
 	}
 	next := cursors(counts)
 	index, values := make([]uint16, len(cells)), make([]float32, len(cells))
 	for _, c := range cells {
-		at := next[c.Out]
-		next[c.Out]++
-		index[at], values[at] = uint16(c.In), c.Value
+		line, place := c.along(l == pushCells)
+		at := next[line]
+		next[line]++
+		index[at], values[at] = uint16(place), c.Value
 	}
-	return &form{layout: pullCells, starts: counts[:outs+1], index: index, values: values}
+	return form{layout: l, starts: counts[:lines+1], index: index, values: values}
 }
 
-// transpose regroups a form of cells by its index. The new lines are sorted,
-// so a product does not depend on the order in which the cells were given.
-func (f *form) transpose(to layout, lines int) form {
-	counts := make([]uint32, lines+2)
-	for _, j := range f.index {
-		counts[int(j)+2]++
-	}
-	next := cursors(counts)
-	index, values := make([]uint16, len(f.index)), make([]float32, len(f.index))
-	for i := range f.lines() {
-		others, weights := f.line(i)
-		for k, j := range others {
-			at := next[j]
-			next[j]++
-			index[at], values[at] = uint16(i), weights[k]
-		}
-	}
-	return form{layout: to, starts: counts[:lines+1], index: index, values: values}
+// layOutCells gives m the scalar forms.
+func (m *Matrix) layOutCells(cells []Cell) {
+	m.push = groupCells(pushCells, m.ins, cells)
+	m.pull = groupCells(pullCells, m.outs, cells)
+	m.sweep = m.pull
+	m.sweep.layout = sweepCells
 }
 
 // multiplyCells is multiply for the three scalar layouts.

@@ -48,8 +48,8 @@ var vectorOps = []struct {
 		func(d []float32, v *operands) { d[0] = float32(dotPortable(d, v[0])) }},
 	{"Dot3", func(d []float32, v *operands) { d[0] = float32(Dot3(d, v[0], v[1])) },
 		func(d []float32, v *operands) { d[0] = float32(dot3Portable(d, v[0], v[1])) }},
-	{"Max", func(d []float32, v *operands) { d[0] = Max(v[0][:len(d):len(v[0])]) },
-		func(d []float32, v *operands) { d[0] = largestPortable(v[0][:len(d)]) }},
+	{"Max", func(d []float32, _ *operands) { d[0] = Max(d) },
+		func(d []float32, _ *operands) { d[0] = largestPortable(d) }},
 }
 
 var testLengths = []int{16, 32, 48, 64, 80, 112, 256, 4096}
@@ -98,7 +98,7 @@ func TestKnownValues(t *testing.T) {
 	// With operands 2, 3, 5, 7, 11 and dst 1 in each of sixteen lanes.
 	want := map[string]float32{
 		"Mul": 6, "Scale": 6, "AddScaled": 7, "MulAdd": 7, "Diff": -1, "MulDiff": -4,
-		"MulRange": 11.6, "Dot": 32, "Dot3": 96, "Max": 2,
+		"MulRange": 11.6, "Dot": 32, "Dot3": 96, "Max": 1,
 	}
 	fill := func(x float32) []float32 { return slices.Repeat([]float32{x}, Lanes) }
 	for _, op := range vectorOps {
@@ -186,7 +186,6 @@ func TestMisusePanics(t *testing.T) {
 	long, mask := Make(128), make([]uint64, 8)
 	short, m := long[:16], NewMatrix(32, 32, nil)
 	cases := map[string]func(){
-		"ragged":          func() { Mul(long[:17], long, long) },
 		"last operand":    func() { MulRange(long, long, long, long, long, short, 0, 0) },
 		"group width":     func() { SumGroups(short, long, 3) },
 		"too few groups":  func() { SumGroups(short, long, 16) },
@@ -201,7 +200,10 @@ func TestMisusePanics(t *testing.T) {
 		"no scratch":      func() { m.Apply(Make(32), long, nil, nil) },
 	}
 	for _, op := range vectorOps {
-		cases[op.name] = func() { op.fast(long, &operands{short, long, long, long, long}) }
+		cases[op.name+" ragged"] = func() { op.fast(long[:17], &operands{long, long, long, long, long}) }
+		if op.name != "Max" { // it has no second vector
+			cases[op.name+" short"] = func() { op.fast(long, &operands{short, long, long, long, long}) }
+		}
 	}
 	for name, call := range cases {
 		t.Run(name, func(t *testing.T) {
@@ -218,10 +220,11 @@ func TestMisusePanics(t *testing.T) {
 func BenchmarkVector(b *testing.B) {
 	for _, op := range vectorOps {
 		for _, n := range []int{16, 256, 4096} {
-			dst, v := Make(n), &operands{Make(n), Make(n), Make(n), Make(n), Make(n)}
+			dst, v := Make(n+8*Lanes), &operands{Make(n), Make(n), Make(n), Make(n), Make(n)}
 			b.Run(fmt.Sprintf("%s/%d", op.name, n), func(b *testing.B) {
-				for b.Loop() {
-					op.fast(dst, v)
+				// A reduction would wait for its own last result in a single dst.
+				for turn := 0; b.Loop(); turn++ {
+					op.fast(dst[turn%8*Lanes:][:n], v)
 				}
 			})
 		}

@@ -30,12 +30,13 @@ func NewMatrix(outs, ins int, cells []Cell) *Matrix {
 	if outs < 0 || outs > maxSide || ins < 0 || ins > maxSide {
 		panic("kernel: a side of the matrix is negative or above 65535")
 	}
+	for _, c := range cells {
+		if c.Out >= uint32(outs) || c.In >= uint32(ins) {
+			panic("kernel: a cell lies outside the matrix")
+		}
+	}
 	m := &Matrix{outs: Pad(outs), ins: Pad(ins)}
-	m.push = cellsByOutput(outs, ins, cells).transpose(pushCells, m.ins)
-	m.pull = m.push.transpose(pullCells, m.outs)
-	m.sweep = m.pull
-	m.sweep.layout = sweepCells
-	m.vectorize()
+	m.layOut(cells)
 	m.sweep.price()
 	m.push.price()
 	m.pull.price()

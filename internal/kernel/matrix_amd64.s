@@ -29,7 +29,8 @@
 
 // EACH_BIT clears dst, then falls through with each line of the mask that has
 // entries. The code after it jumps back to "bit". R12 holds the bits left of
-// the current word, and R13 the number of that word.
+// the current word, and R13 the number of that word. Clearing DX keeps BSF from
+// waiting for the previous line.
 #define EACH_BIT \
 	MOVQ    dst_len+16(FP), CX;   \
 	VXORPS  X0, X0, X0;           \
@@ -45,6 +46,7 @@ word:                             \
 	JGE     done;                 \
 	MOVQ    (R11)(R13*8), R12;    \
 bit:                              \
+	XORL    DX, DX;               \
 	BSFQ    R12, DX;              \
 	JEQ     word;                 \
 	LEAQ    -1(R12), AX;          \
