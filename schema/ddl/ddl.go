@@ -1,0 +1,240 @@
+// Package ddl reads a schema from SQL DDL, and join shapes from a workload of
+// queries, with PostgreSQL's own parser. It needs cgo.
+package ddl
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/glue-cardest/glue/schema"
+)
+
+// Parse reads the tables and keys that sql declares in CREATE TABLE, ALTER TABLE
+// ADD and CREATE UNIQUE INDEX, where a key may come before the tables it names.
+// Domains are read as their base types and enums as text; other statements are
+// ignored.
+//
+// Names keep the spelling they were declared with, and an unquoted name matches
+// in any case. The notes say what was left out, such as a column whose type
+// cannot be modelled. Errors and notes begin with their line.
+func Parse(sql string) (*schema.Schema, []string, error) {
+	sql = strings.TrimPrefix(sql, "\ufeff")
+	statements, line, err := parseSQL(sql)
+	if err != nil {
+		return nil, nil, fmt.Errorf("line %d: %w", line, err)
+	}
+	r := reader{types: builtinTypes(), declared: map[[2]string]bool{}, ignored: map[[2]string]bool{}}
+	if r.script, err = scan(sql); err != nil {
+		return nil, nil, err
+	}
+	for _, statement := range statements {
+		if err := r.read(statement); err != nil {
+			return nil, nil, err
+		}
+	}
+	if len(r.schema.Tables) == 0 {
+		return nil, nil, errors.New("the schema has no CREATE TABLE statement")
+	}
+	if err := r.resolveKeys(); err != nil {
+		return nil, nil, err
+	}
+	r.restoreSpelling()
+	if err := r.schema.Validate(); err != nil {
+		return nil, nil, err
+	}
+	return &r.schema, r.notes, nil
+}
+
+// reader builds a schema. Until restoreSpelling, names are as the parser gives them.
+type reader struct {
+	script
+	schema   schema.Schema
+	drafts   []draft // parallel to schema.Tables
+	keys     []declaredKey
+	types    map[string]schema.Type
+	declared map[[2]string]bool // by identity
+	ignored  map[[2]string]bool // partitions and the like, whose keys are no error
+	notes    []string
+}
+
+// draft is what the reader must remember about a table.
+type draft struct {
+	name    *pg.RangeVar
+	columns []*pg.ColumnDef // the omitted ones too
+	primary []string        // nil where there is no primary key
+}
+
+func (r *reader) notef(location int32, format string, args ...any) {
+	r.notes = append(r.notes, r.errorf(location, format, args...).Error())
+}
+
+func (r *reader) read(statement *pg.RawStmt) error {
+	switch s := statement.GetStmt().GetNode().(type) {
+	case *pg.Node_CreateStmt:
+		return r.createTable(s.CreateStmt)
+	case *pg.Node_AlterTableStmt:
+		return r.alterTable(s.AlterTableStmt)
+	case *pg.Node_IndexStmt:
+		r.createIndex(s.IndexStmt)
+	case *pg.Node_CreateEnumStmt:
+		r.types[lastWord(s.CreateEnumStmt.GetTypeName())] = schema.Text
+	case *pg.Node_CreateDomainStmt:
+		if t, _, ok := r.columnType(s.CreateDomainStmt.GetTypeName()); ok {
+			r.types[lastWord(s.CreateDomainStmt.GetDomainname())] = t
+		}
+	case *pg.Node_CreateTableAsStmt:
+		r.ignore(s.CreateTableAsStmt.GetInto().GetRel(), "a query defines its columns")
+	case *pg.Node_RenameStmt:
+		r.notef(statement.GetStmtLocation(), "RENAME is ignored")
+	}
+	return nil
+}
+
+func (r *reader) ignore(name *pg.RangeVar, reason string) {
+	r.ignored[identity(name)] = true
+	r.notef(name.GetLocation(), "table %q is left out: %s", displayName(name), reason)
+}
+
+func (r *reader) createTable(s *pg.CreateStmt) error {
+	name := s.GetRelation()
+	switch exists := r.declared[identity(name)]; {
+	case exists && s.GetIfNotExists():
+		return nil
+	case exists:
+		return r.errorf(name.GetLocation(), "table %q is declared twice", displayName(name))
+	case s.GetPartbound() != nil:
+		r.ignore(name, "it is a partition, whose rows belong to its parent")
+		return nil
+	case s.GetOfTypename() != nil:
+		r.ignore(name, "a type defines its columns")
+		return nil
+	}
+	table := len(r.drafts)
+	r.declared[identity(name)] = true
+	r.drafts = append(r.drafts, draft{name: name})
+	r.schema.Tables = append(r.schema.Tables, schema.Table{Namespace: name.GetSchemaname(), Name: name.GetRelname()})
+	for _, element := range slices.Concat(s.GetInhRelations(), s.GetTableElts()) {
+		var err error
+		switch e := element.GetNode().(type) {
+		case *pg.Node_RangeVar:
+			err = r.copyColumns(table, e.RangeVar)
+		case *pg.Node_TableLikeClause:
+			err = r.copyColumns(table, e.TableLikeClause.GetRelation())
+		case *pg.Node_ColumnDef:
+			err = r.declareColumn(table, e.ColumnDef, len(s.GetInhRelations()) > 0)
+		case *pg.Node_Constraint:
+			r.addConstraint(name, e.Constraint, "")
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// copyColumns serves INHERITS and LIKE. It copies no keys.
+func (r *reader) copyColumns(table int, from *pg.RangeVar) error {
+	original, err := findTable(r.schema.Tables, from)
+	if err != nil {
+		return r.errorf(from.GetLocation(), "%w", err)
+	}
+	for _, column := range r.drafts[original].columns {
+		r.addColumn(table, column)
+	}
+	return nil
+}
+
+func (r *reader) declareColumn(table int, column *pg.ColumnDef, mayExist bool) error {
+	if added := r.addColumn(table, column); !added && !mayExist {
+		return r.errorf(column.GetLocation(), "column %q is declared twice", column.GetColname())
+	}
+	for _, constraint := range column.GetConstraints() {
+		r.addConstraint(r.drafts[table].name, constraint.GetConstraint(), column.GetColname())
+	}
+	return nil
+}
+
+// addColumn reports false if the table already has a column of that name.
+func (r *reader) addColumn(table int, column *pg.ColumnDef) bool {
+	d, t, name := &r.drafts[table], &r.schema.Tables[table], column.GetColname()
+	if slices.ContainsFunc(d.columns, func(c *pg.ColumnDef) bool { return c.GetColname() == name }) {
+		return false
+	}
+	d.columns = append(d.columns, column)
+	if model, typeName, ok := r.columnType(column.GetTypeName()); ok {
+		t.Columns = append(t.Columns, schema.Column{Name: name, Type: model})
+	} else {
+		t.Omitted = append(t.Omitted, name)
+		r.notef(column.GetLocation(), "column %q of table %q is left out: type %s cannot be modelled",
+			r.spelling(name, column.GetLocation(), 0), t.QualifiedName(), typeName)
+	}
+	return true
+}
+
+func (r *reader) alterTable(s *pg.AlterTableStmt) error {
+	name := s.GetRelation()
+	for _, node := range s.GetCmds() {
+		switch command := node.GetAlterTableCmd(); command.GetSubtype() {
+		case pg.AlterTableType_AT_AddConstraint:
+			r.addConstraint(name, command.GetDef().GetConstraint(), "")
+		case pg.AlterTableType_AT_AddColumn:
+			if err := r.appendColumn(s, command); err != nil {
+				return err
+			}
+		case pg.AlterTableType_AT_DropColumn, pg.AlterTableType_AT_AlterColumnType:
+			r.notef(name.GetLocation(), "the change to column %q of table %q is ignored", command.GetName(), displayName(name))
+		default:
+		}
+	}
+	return nil
+}
+
+func (r *reader) appendColumn(s *pg.AlterTableStmt, command *pg.AlterTableCmd) error {
+	name := s.GetRelation()
+	switch table, err := findTable(r.schema.Tables, name); {
+	case err == nil:
+		return r.declareColumn(table, command.GetDef().GetColumnDef(), command.GetMissingOk())
+	case s.GetMissingOk() || r.ignored[identity(name)]:
+		return nil
+	default:
+		return r.errorf(name.GetLocation(), "%w", err)
+	}
+}
+
+func (r *reader) restoreSpelling() {
+	tables := make(map[string][]respelling) // by namespace
+	for i, d := range r.drafts {
+		t, at, part := &r.schema.Tables[i], d.name.GetLocation(), 0
+		if d.name.GetCatalogname() != "" {
+			part++
+		}
+		if t.Namespace != "" {
+			t.Namespace = r.spelling(t.Namespace, at, part)
+			part++
+		}
+		namespace := identity(d.name)[0]
+		tables[namespace] = append(tables[namespace], respelling{&t.Name, r.spelling(t.Name, at, part)})
+		r.respellColumns(t, d.columns)
+	}
+	for _, names := range tables {
+		respell(names)
+	}
+}
+
+func (r *reader) respellColumns(t *schema.Table, definitions []*pg.ColumnDef) {
+	names := make([]respelling, len(definitions))
+	columns, omitted := t.Columns, t.Omitted
+	for i, def := range definitions {
+		names[i].written = r.spelling(def.GetColname(), def.GetLocation(), 0)
+		if len(columns) > 0 && columns[0].Name == def.GetColname() {
+			names[i].name, columns = &columns[0].Name, columns[1:]
+		} else {
+			names[i].name, omitted = &omitted[0], omitted[1:]
+		}
+	}
+	respell(names)
+}

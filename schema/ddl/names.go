@@ -1,0 +1,116 @@
+package ddl
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/glue-cardest/glue/schema"
+)
+
+const (
+	// maxNameBytes is where PostgreSQL's parser cuts a name short.
+	maxNameBytes = 63
+	// defaultNamespace is where PostgreSQL puts a table that names no other.
+	defaultNamespace = "public"
+)
+
+func truncate(name string) string {
+	if len(name) <= maxNameBytes {
+		return name
+	}
+	n := maxNameBytes
+	for n > 0 && !utf8.RuneStart(name[n]) {
+		n--
+	}
+	return name[:n]
+}
+
+// mayName reports whether a name from the parser can mean a declared one. The
+// parser lowers unquoted names, so one with an ASCII capital was quoted, and
+// must match exactly.
+func mayName(parsed, declared string) bool {
+	declared = truncate(declared)
+	return parsed == declared || strings.EqualFold(parsed, declared) && !strings.ContainsFunc(parsed, isCapital)
+}
+
+func isCapital(r rune) bool { return 'A' <= r && r <= 'Z' }
+
+// candidates returns the indexes of the items that a name from the parser can
+// mean. Exact matches hide the others.
+func candidates[T any](items []T, parsed string, name func(*T) string) []int {
+	var exact, folded []int
+	for i := range items {
+		switch declared := name(&items[i]); {
+		case declared == parsed:
+			exact = append(exact, i)
+		case mayName(parsed, declared):
+			folded = append(folded, i)
+		}
+	}
+	if exact != nil {
+		return exact
+	}
+	return folded
+}
+
+// only returns the one candidate, or an error about the name of the given kind.
+func only(found []int, kind, name string) (int, error) {
+	switch len(found) {
+	case 0:
+		return 0, fmt.Errorf("unknown %s %q", kind, name)
+	case 1:
+		return found[0], nil
+	default:
+		return 0, fmt.Errorf("%s %q is ambiguous", kind, name)
+	}
+}
+
+// findTable resolves a table's name. One without a namespace is looked for in
+// the default namespace, and then in all.
+func findTable(tables []schema.Table, name *pg.RangeVar) (int, error) {
+	namespace := cmp.Or(name.GetSchemaname(), defaultNamespace)
+	found := candidates(tables, name.GetRelname(), func(t *schema.Table) string {
+		if mayName(namespace, cmp.Or(t.Namespace, defaultNamespace)) {
+			return t.Name
+		}
+		return ""
+	})
+	if found == nil && name.GetSchemaname() == "" {
+		found = candidates(tables, name.GetRelname(), func(t *schema.Table) string { return t.Name })
+	}
+	return only(found, "table", displayName(name))
+}
+
+func displayName(name *pg.RangeVar) string {
+	t := schema.Table{Namespace: name.GetSchemaname(), Name: name.GetRelname()}
+	return t.QualifiedName()
+}
+
+// identity tells relations apart as PostgreSQL does.
+func identity(name *pg.RangeVar) [2]string {
+	return [2]string{cmp.Or(name.GetSchemaname(), defaultNamespace), name.GetRelname()}
+}
+
+// respelling is a name in a schema, and how it was written.
+type respelling struct {
+	name    *string
+	written string
+}
+
+// respell gives names of one scope their written form. Where two differ only in
+// case, they keep the parser's, which is what tells them apart.
+func respell(names []respelling) {
+	uses := make(map[string]int, len(names))
+	for _, n := range names {
+		uses[strings.ToLower(n.written)]++
+	}
+	for _, n := range names {
+		if uses[strings.ToLower(n.written)] == 1 || strings.HasPrefix(n.written, *n.name) {
+			*n.name = n.written
+		}
+	}
+}
