@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -40,7 +41,7 @@ func (s *Schema) Validate() error {
 		if err := t.validate(); err != nil {
 			return fmt.Errorf("table %q: %w", t.QualifiedName(), err)
 		}
-		name := [2]string{t.Namespace, t.Name}
+		name := [2]string{cmp.Or(t.Namespace, "public"), t.Name} // as in PostgreSQL
 		if seen[name] {
 			return fmt.Errorf("table %q is declared twice", t.QualifiedName())
 		}
