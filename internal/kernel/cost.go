@@ -1,15 +1,16 @@
 package kernel
 
 // layoutCosts gives the nanoseconds that a layout spends on a line and on an
-// entry. Only their ratios matter.
+// entry. The vector layouts are fitted to BenchmarkForm on a 2.6 GHz Xeon, with
+// the matrices in the second-level cache. Only the ratios matter.
 var layoutCosts = [...]struct{ line, entry float32 }{
-	sweepCells:  {2, 1},
-	pullCells:   {4, 1},
-	pushCells:   {4, 1},
-	pullStrips:  {5, 0.9},
-	pushStrips:  {4, 1.1},
-	sweepPanels: {3, 0.8},
-	sweepSlots:  {2, 3.5},
+	sweepCells:  {2, 1.5},
+	pullCells:   {3.5, 1.5},
+	pushCells:   {8, 2},
+	pullStrips:  {7, 1.2},
+	pushStrips:  {4.5, 1.8},
+	sweepPanels: {4, 0.9},
+	sweepSlots:  {2, 4.7},
 }
 
 // A scan for zeros is a bet that may save nothing, so it is made only when it

@@ -121,6 +121,9 @@ func TestSumGroups(t *testing.T) {
 			for i, x := range a {
 				want[i/width] += x
 			}
+			portable := make([]float32, n)
+			sumGroupsPortable(portable, a, width)
+			requireNear(t, fmt.Sprint("portable, width ", width), portable, want)
 			SumGroups(a[:n], a, width)
 			requireNear(t, fmt.Sprint("width ", width), a, want)
 		}
@@ -139,9 +142,11 @@ func TestNonZero(t *testing.T) {
 				count++
 			}
 		}
-		got := slices.Repeat([]uint64{math.MaxUint64}, len(want))
-		if c := NonZero(got, a); c != count || !slices.Equal(got, want) {
-			t.Errorf("length %d: got %d %x, want %d %x", n, c, got, count, want)
+		for _, scan := range []func([]uint64, []float32) int{NonZero, nonZeroPortable} {
+			got := slices.Repeat([]uint64{math.MaxUint64}, len(want))
+			if c := scan(got, a); c != count || !slices.Equal(got, want) {
+				t.Errorf("length %d: got %d %x, want %d %x", n, c, got, count, want)
+			}
 		}
 	}
 }
@@ -165,10 +170,15 @@ func TestMasks(t *testing.T) {
 		for w := range want {
 			want[w] &= other[w]
 		}
+		portable := slices.Clone(got)
+		if lo <= hi {
+			maskRangePortable(portable, codes, lo, hi-lo)
+		}
+		maskAndPortable(portable, other)
 		MaskRange(got, codes, lo, hi)
 		MaskAnd(got, other)
-		if !slices.Equal(got, want) {
-			t.Fatalf("range %d to %d: got %x, want %x", lo, hi, got, want)
+		if !slices.Equal(got, want) || !slices.Equal(portable, want) {
+			t.Fatalf("range %d to %d: got %x, portable %x, want %x", lo, hi, got, portable, want)
 		}
 	}
 }

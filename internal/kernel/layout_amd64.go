@@ -106,12 +106,15 @@ func occupy(l layout, lines, lineLen int, cells []Cell) *occupancy {
 
 func (o *occupancy) strips(cells []Cell) form {
 	f := newVectorForm(o.layout, o.starts, 1)
+	// Locals stay in registers, where fields would be loaded again after each store.
+	words, first, index, values := o.words, o.first[:len(o.words)], f.index, f.values
+	byInput, stride := o.layout == pushStrips, o.stride
 	for _, c := range cells {
-		line, place := c.along(o.layout == pushStrips)
-		w := line*o.stride + place/blockLen/wordBits
-		at := int(o.first[w]) + bits.OnesCount64(o.words[w]&(1<<(place/blockLen%wordBits)-1))
-		f.index[at] = uint16(place &^ (blockLen - 1))
-		f.values[at*blockLen+int(place%blockLen)] = c.Value
+		line, place := c.along(byInput)
+		w := line*stride + place/blockLen/wordBits
+		at := int(first[w]) + bits.OnesCount64(words[w]&(1<<(place/blockLen%wordBits)-1))
+		index[at] = uint16(place &^ (blockLen - 1))
+		values[at*blockLen+int(place%blockLen)] = c.Value
 	}
 	return f
 }

@@ -70,37 +70,49 @@ func NewBasis(values []float32, seed uint64) *Basis {
 // curves, and hide a dependence for that seed.
 func project(levels []level, rows int, seed uint64) {
 	random := rand.New(rand.NewPCG(seed, features))
-	var before, now, twiceCos [features]float64
-	for k := range features {
+	var waves [features]wave
+	for k := range waves {
 		frequency := frequencyStep * (float64(k) + 0.5 + random.Float64())
 		phase := math.Pi / 2 * (float64(k) + (random.Float64()-0.5)/2)
 		start, step := phase-frequency/2, frequency/float64(2*rows)
-		before[k], now[k], twiceCos[k] = math.Sin(start-step), math.Sin(start), 2*math.Cos(step)
+		waves[k] = wave{math.Sin(start - step), math.Sin(start), 2 * math.Cos(step)}
 	}
-	// Middle ranks lie on a grid of half rows, along which a recurrence gives
-	// the next sine for one multiplication.
+	// Middle ranks lie on a grid of half rows. The waves are spelled out here
+	// and below because Go keeps no array in registers.
+	a, b, c, d, e := waves[0], waves[1], waves[2], waves[3], waves[4]
 	previous := 0
 	for i := range levels {
 		l := &levels[i]
 		for range previous + l.rows {
-			for k := range features {
-				before[k], now[k] = now[k], twiceCos[k]*now[k]-before[k]
-			}
+			a, b, c, d, e = a.next(), b.next(), c.next(), d.next(), e.next()
 		}
-		l.feature, previous = now, l.rows
+		f := &l.feature
+		f[0], f[1], f[2], f[3], f[4] = a.now, b.now, c.now, d.now, e.now
+		previous = l.rows
 	}
 }
 
+// wave walks along a sine in equal steps, for one multiplication a step.
+type wave struct{ before, now, twiceCos float64 }
+
+func (w wave) next() wave { return wave{w.now, w.twiceCos*w.now - w.before, w.twiceCos} }
+
+func addScaled(sum, f *[features]float64, scale float64) {
+	sum[0] += scale * f[0]
+	sum[1] += scale * f[1]
+	sum[2] += scale * f[2]
+	sum[3] += scale * f[3]
+	sum[4] += scale * f[4]
+}
+
 func centre(levels []level, rows int) {
-	for k := range features {
-		var sum float64
-		for i := range levels {
-			sum += float64(levels[i].rows) * levels[i].feature[k]
-		}
-		mean := sum / float64(rows)
-		for i := range levels {
-			levels[i].feature[k] -= mean
-		}
+	var sum [features]float64
+	for i := range levels {
+		addScaled(&sum, &levels[i].feature, float64(levels[i].rows))
+	}
+	share := 1 / float64(rows)
+	for i := range levels {
+		addScaled(&levels[i].feature, &sum, -share)
 	}
 }
 
@@ -111,10 +123,7 @@ func whitening(levels []level) [][features]float64 {
 	for i := range levels {
 		f, rows := &levels[i].feature, float64(levels[i].rows)
 		for j := range sums {
-			weighted := rows * f[j]
-			for k := j; k < features; k++ {
-				sums[j][k] += weighted * f[k]
-			}
+			addScaled(&sums[j], f, rows*f[j])
 		}
 	}
 	scatter := mat.NewSymDense(features, nil)
