@@ -195,8 +195,8 @@ func (rcv *Histogram) Table() flatbuffers.Table {
 	return rcv._tab
 }
 
-// / Listed values. Bucket 2i is listed value i, bucket 2i+1 is the gap between
-// / it and the next, and the last bucket is NULL.
+// / Listed values. Each has a bucket, and so has each gap between two of them
+// / that holds values. The last bucket is NULL.
 func (rcv *Histogram) Listed() uint32 {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(4))
 	if o != 0 {
@@ -205,8 +205,8 @@ func (rcv *Histogram) Listed() uint32 {
 	return 0
 }
 
-// / Listed values. Bucket 2i is listed value i, bucket 2i+1 is the gap between
-// / it and the next, and the last bucket is NULL.
+// / Listed values. Each has a bucket, and so has each gap between two of them
+// / that holds values. The last bucket is NULL.
 func (rcv *Histogram) MutateListed(n uint32) bool {
 	return rcv._tab.MutateUint32Slot(4, n)
 }
@@ -333,7 +333,7 @@ func (rcv *Histogram) MutateGaps(j int, n byte) bool {
 	return false
 }
 
-// / Rows of each bucket that is not empty, by region.
+// / Each bucket's rows by region; absent where a whole-table sample implies them.
 func (rcv *Histogram) Rows(obj *Cells) *Cells {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(14))
 	if o != 0 {
@@ -347,7 +347,7 @@ func (rcv *Histogram) Rows(obj *Cells) *Cells {
 	return nil
 }
 
-// / Rows of each bucket that is not empty, by region.
+// / Each bucket's rows by region; absent where a whole-table sample implies them.
 func HistogramStart(builder *flatbuffers.Builder) {
 	builder.StartObject(6)
 }
@@ -2002,11 +2002,11 @@ func RelationEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 // / A key domain and its hub. The hub's regions are the owner's, then those of
 // / keys that the owner lacks, then one for NULL.
 type DomainT struct {
-	Owner    int32         `json:"owner"`
-	Sizes    []uint32      `json:"sizes"`
-	Parts    []*HistogramT `json:"parts"`
-	Division *DivisionT    `json:"division"`
-	Typical  []uint32      `json:"typical"`
+	Owner    int32       `json:"owner"`
+	Sizes    []uint32    `json:"sizes"`
+	Keys     *HistogramT `json:"keys"`
+	Division *DivisionT  `json:"division"`
+	Typical  []uint32    `json:"typical"`
 }
 
 func (t *DomainT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -2022,19 +2022,7 @@ func (t *DomainT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 		}
 		sizesOffset = builder.EndVector(sizesLength)
 	}
-	partsOffset := flatbuffers.UOffsetT(0)
-	if t.Parts != nil {
-		partsLength := len(t.Parts)
-		partsOffsets := make([]flatbuffers.UOffsetT, partsLength)
-		for j := 0; j < partsLength; j++ {
-			partsOffsets[j] = t.Parts[j].Pack(builder)
-		}
-		DomainStartPartsVector(builder, partsLength)
-		for j := partsLength - 1; j >= 0; j-- {
-			builder.PrependUOffsetT(partsOffsets[j])
-		}
-		partsOffset = builder.EndVector(partsLength)
-	}
+	keysOffset := t.Keys.Pack(builder)
 	divisionOffset := t.Division.Pack(builder)
 	typicalOffset := flatbuffers.UOffsetT(0)
 	if t.Typical != nil {
@@ -2048,7 +2036,7 @@ func (t *DomainT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	DomainStart(builder)
 	DomainAddOwner(builder, t.Owner)
 	DomainAddSizes(builder, sizesOffset)
-	DomainAddParts(builder, partsOffset)
+	DomainAddKeys(builder, keysOffset)
 	DomainAddDivision(builder, divisionOffset)
 	DomainAddTypical(builder, typicalOffset)
 	return DomainEnd(builder)
@@ -2061,13 +2049,7 @@ func (rcv *Domain) UnPackTo(t *DomainT) {
 	for j := 0; j < sizesLength; j++ {
 		t.Sizes[j] = rcv.Sizes(j)
 	}
-	partsLength := rcv.PartsLength()
-	t.Parts = make([]*HistogramT, partsLength)
-	for j := 0; j < partsLength; j++ {
-		x := Histogram{}
-		rcv.Parts(&x, j)
-		t.Parts[j] = x.UnPack()
-	}
+	t.Keys = rcv.Keys(nil).UnPack()
 	t.Division = rcv.Division(nil).UnPack()
 	typicalLength := rcv.TypicalLength()
 	t.Typical = make([]uint32, typicalLength)
@@ -2154,28 +2136,21 @@ func (rcv *Domain) MutateSizes(j int, n uint32) bool {
 	return false
 }
 
-// / For each position of the key, its values by region.
-func (rcv *Domain) Parts(obj *Histogram, j int) bool {
+// / For a key of one column, the directory: its values by region.
+func (rcv *Domain) Keys(obj *Histogram) *Histogram {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
 	if o != 0 {
-		x := rcv._tab.Vector(o)
-		x += flatbuffers.UOffsetT(j) * 4
-		x = rcv._tab.Indirect(x)
+		x := rcv._tab.Indirect(o + rcv._tab.Pos)
+		if obj == nil {
+			obj = new(Histogram)
+		}
 		obj.Init(rcv._tab.Bytes, x)
-		return true
+		return obj
 	}
-	return false
+	return nil
 }
 
-func (rcv *Domain) PartsLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
-	if o != 0 {
-		return rcv._tab.VectorLen(o)
-	}
-	return 0
-}
-
-// / For each position of the key, its values by region.
+// / For a key of one column, the directory: its values by region.
 // / Divides the keys that the owner lacks.
 func (rcv *Domain) Division(obj *Division) *Division {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
@@ -2231,11 +2206,8 @@ func DomainAddSizes(builder *flatbuffers.Builder, sizes flatbuffers.UOffsetT) {
 func DomainStartSizesVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(4, numElems, 4)
 }
-func DomainAddParts(builder *flatbuffers.Builder, parts flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(2, flatbuffers.UOffsetT(parts), 0)
-}
-func DomainStartPartsVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
-	return builder.StartVector(4, numElems, 4)
+func DomainAddKeys(builder *flatbuffers.Builder, keys flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(2, flatbuffers.UOffsetT(keys), 0)
 }
 func DomainAddDivision(builder *flatbuffers.Builder, division flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(3, flatbuffers.UOffsetT(division), 0)

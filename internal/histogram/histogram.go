@@ -1,0 +1,156 @@
+package histogram
+
+import (
+	"math/bits"
+
+	"github.com/glue-cardest/glue/internal/cells"
+	"github.com/glue-cardest/glue/internal/kernel"
+)
+
+// maxRows bounds the cumulative rows of one histogram, and so its memory. With
+// more buckets, a range is summed from the nearest rows and the cells beside them.
+const maxRows = 320
+
+// Histogram is the share of each region's rows in each bucket. It is immutable.
+type Histogram struct {
+	*Axis
+	Counts *cells.Matrix // by bucket and region
+	Below  []float64     // rows in the buckets below each, and last in all
+
+	inverse    []float32 // 1 over each region's size
+	shift      int       // cumulative row i sums the buckets below i<<shift
+	cumulative []float32 // laid out as [row][region]
+}
+
+// New returns the histogram of counts by bucket and region, for the given number of regions.
+func New(axis *Axis, counts *cells.Matrix, regions int) *Histogram {
+	h := &Histogram{Axis: axis, Counts: counts, Below: make([]float64, axis.Buckets()+1), inverse: kernel.Make(regions)}
+	sums := make([]float64, regions)
+	for b := range axis.Buckets() {
+		h.Below[b+1] = h.Below[b]
+		for _, c := range counts.Row(b) {
+			h.Below[b+1] += float64(c.Count)
+			sums[c.Column] += float64(c.Count)
+		}
+	}
+	inverse := make([]float64, regions)
+	for r, n := range sums {
+		if n > 0 {
+			inverse[r], h.inverse[r] = 1/n, float32(1/n)
+		}
+	}
+	// Where buckets have few cells each, adding those is as quick as reading a row.
+	sparse := regions * axis.Buckets() / (16*len(counts.Cells) + 1)
+	h.shift = bits.Len(uint(max(axis.Buckets()/maxRows, sparse/4)))
+	rows := axis.Buckets()>>h.shift + 1
+	h.cumulative = kernel.Make(rows * len(h.inverse))
+	clear(sums)
+	for i := 1; i < rows; i++ {
+		row := h.row(uint32(i))
+		copy(row, h.row(uint32(i-1)))
+		for _, c := range counts.Rows((i-1)<<h.shift, i<<h.shift) {
+			sums[c.Column] += float64(c.Count)
+			row[c.Column] = float32(sums[c.Column] * inverse[c.Column])
+		}
+	}
+	return h
+}
+
+// Width returns the length of the histogram's vectors.
+func (h *Histogram) Width() int { return len(h.inverse) }
+
+// Total returns the number of rows.
+func (h *Histogram) Total() float64 { return h.Below[len(h.Below)-1] }
+
+// Rows returns the number of rows in a cover.
+func (h *Histogram) Rows(c Cover) float64 {
+	total := 0.0
+	for _, p := range c {
+		total += float64(p.Share) * (h.Below[p.Hi] - h.Below[p.Lo])
+	}
+	return total
+}
+
+// Newest returns the share of the greatest value's bucket that is one row.
+func (h *Histogram) Newest() float32 {
+	null := h.Buckets() - 1
+	if null == 0 {
+		return 0
+	}
+	return float32(1 / max(1, h.Below[null]-h.Below[null-1]))
+}
+
+func (h *Histogram) row(i uint32) []float32 {
+	at := int(i) * len(h.inverse)
+	return h.cumulative[at : at+len(h.inverse)]
+}
+
+// Apply sets dst to src times each region's share of rows in the cover. The
+// vectors are at least Width long; dst may be src, and scratch is neither.
+func (h *Histogram) Apply(dst, src []float32, c Cover, scratch []float32) {
+	dst = dst[:len(h.inverse)]
+	if h.shift == 0 && h.applyRange(dst, src, c) {
+		return
+	}
+	scratch = scratch[:len(dst)]
+	h.Shares(scratch, c)
+	kernel.Mul(dst, src, scratch)
+}
+
+// applyRange handles a cover that is one range, in one pass over its rows.
+func (h *Histogram) applyRange(dst, src []float32, c Cover) bool {
+	if len(c) == 1 && c[0].Share == 1 {
+		kernel.MulDiff(dst, src, h.row(c[0].Hi), h.row(c[0].Lo))
+		return true
+	}
+	if len(c) == 0 || len(c) > 3 || len(c) == 3 && c[1].Share < 1 {
+		return false
+	}
+	first, last := c[0], c[len(c)-1]
+	for i := range c[1:] {
+		if c[i].Hi != c[i+1].Lo {
+			return false
+		}
+	}
+	lo, hi := first.Lo, last.Hi
+	if first.Share < 1 {
+		lo = first.Hi
+	}
+	if last.Share < 1 && len(c) > 1 {
+		hi = last.Lo
+	}
+	kernel.MulRange(dst, src, h.row(first.Lo), h.row(lo), h.row(hi), h.row(last.Hi), first.Share, last.Share)
+	return true
+}
+
+// Shares sets dst, which is Width long, to each region's share of rows in the cover.
+func (h *Histogram) Shares(dst []float32, c Cover) {
+	clear(dst)
+	for i, p := range c {
+		lo, hi := (p.Lo+1<<h.shift-1)>>h.shift, p.Hi>>h.shift
+		if lo >= hi || p.Share < 1 || len(h.Counts.Rows(int(p.Lo), int(p.Hi))) < len(dst)/8 {
+			h.addCells(dst, p.Lo, p.Hi, p.Share)
+			continue
+		}
+		if i == 0 {
+			kernel.Diff(dst, h.row(hi), h.row(lo))
+		} else {
+			below := h.row(lo)
+			for r, upTo := range h.row(hi) {
+				dst[r] += upTo - below[r]
+			}
+		}
+		h.addCells(dst, p.Lo, lo<<h.shift, 1)
+		h.addCells(dst, hi<<h.shift, p.Hi, 1)
+	}
+}
+
+func (h *Histogram) addCells(dst []float32, lo, hi uint32, share float32) {
+	inverse := h.inverse[:len(dst)]
+	for _, c := range h.Counts.Rows(int(lo), int(hi)) {
+		dst[c.Column] += share * float32(c.Count) * inverse[c.Column]
+	}
+}
+
+// Inverse returns 1 over each region's rows, or 0 for an empty region. The caller must not change it.
+func (h *Histogram) Inverse() []float32 { return h.inverse }
