@@ -1,0 +1,52 @@
+package compiler
+
+// Preset is a named trade of accuracy against size and time.
+type Preset string
+
+// The presets.
+const (
+	OLTP     Preset = "oltp"     // at most 256 KiB, for look-ups
+	Balanced Preset = "balanced" // at most 2 MiB; the default
+	OLAP     Preset = "olap"     // at most 4 MiB, for analytics
+)
+
+// Leaf is a kind of single-table model.
+type Leaf string
+
+// The kinds of leaf.
+const (
+	AutoLeaf      Leaf = "" // whichever measures best for the table
+	HistogramLeaf Leaf = "histogram"
+	SPNLeaf       Leaf = "spn"
+	SampleLeaf    Leaf = "sample"
+)
+
+// Options are the choices of a build. The zero value gives the defaults.
+type Options struct {
+	// Schema is the path of the DDL; by default schema.sql in the source's folder.
+	Schema string
+	// Workloads are the paths of files of SQL statements, whose joins and filtered
+	// columns the model learns. True counts in them are never read.
+	Workloads []string
+
+	Preset Preset
+	// Budget is a hard cap on the compressed artifact, in bytes; 0 is the preset's.
+	Budget int64
+	// Regions, unless 0, is the most regions of every table and hub. With at least
+	// as many as there are rows, and a budget to match, the model is exact.
+	Regions int
+	// Leaf is the leaf of every table that Leaves does not name.
+	Leaf   Leaf
+	Leaves map[string]Leaf
+	// Exclude names columns, as table.column, whose values are kept out of the artifact.
+	Exclude []string
+	// Alpha, Beta and Gamma weigh sampling, error and inference in the cost of a
+	// decomposition tree. Each that is nil is the preset's.
+	Alpha, Beta, Gamma *float64
+	Seed               uint64
+	// Plain leaves the artifact uncompressed.
+	Plain bool
+
+	// Warn, unless nil, is told of each part of the input that was left out.
+	Warn func(message string)
+}

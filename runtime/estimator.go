@@ -1,0 +1,37 @@
+package runtime
+
+import (
+	"fmt"
+
+	"github.com/glue-cardest/glue/runtime/internal/eval"
+)
+
+// Estimator holds one goroutine's working memory.
+type Estimator struct {
+	model *Model
+	eval  eval.Evaluator
+}
+
+// NewEstimator returns an Estimator for queries on the model.
+func (m *Model) NewEstimator() *Estimator { return &Estimator{model: m} }
+
+// Estimate returns the number of rows that the query is expected to return. It
+// is finite and not negative, and may have a fraction.
+func (e *Estimator) Estimate(q *Query) (float64, error) {
+	if err := e.admit(q); err != nil {
+		return 0, err
+	}
+	rows := e.eval.Estimate(&q.plans)
+	return min(max(rows-q.logic.Offset, 0), q.logic.Limit), nil
+}
+
+// admit checks that a query can be estimated, and binds it.
+func (e *Estimator) admit(q *Query) error {
+	if q == nil || e.model == nil || q.model != e.model {
+		return fmt.Errorf("%w: it is not on the estimator's model", ErrInvalidQuery)
+	}
+	if e.model.closed.Load() {
+		return ErrClosed
+	}
+	return q.Bind()
+}

@@ -1,0 +1,123 @@
+package catalog
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/cells"
+	"github.com/glue-cardest/glue/internal/fanout"
+	"github.com/glue-cardest/glue/internal/kernel"
+)
+
+// Link is a table's key in a domain.
+type Link struct {
+	Index    int
+	InTable  int // its index in Table.Links
+	InDomain int // its index in Domain.Links
+	Table    *Table
+	Domain   *Domain
+	Columns  []*Column
+	Identity bool // the table's regions are the first of the hub's, row for key
+
+	// The domain's Load sets the rest.
+	Up, Down   *kernel.Matrix // to the hub and from it; nil for an identity
+	MaxFanout  float32
+	Fanouts    []float32   // by hub region: rows a key
+	Matched    []float32   // by table region: the share of rows with a key
+	Paired     [][]float32 // by link of the domain and table region: that link's rows a row; may be nil
+	Classes    *cells.Matrix
+	Unmatched  *cells.Matrix // may be nil
+	frozenLink *fbs.LinkT
+}
+
+func (c *Catalog) addLinks(m *fbs.ModelT) error {
+	for i, f := range m.Links {
+		if uint64(f.Relation) >= uint64(len(c.Tables)) || uint64(f.Domain) >= uint64(len(c.Domains)) {
+			return errIndex
+		}
+		t, d := c.Tables[f.Relation], c.Domains[f.Domain]
+		if len(f.Columns) == 0 || !inRange(f.Columns, len(t.Columns)) {
+			return errIndex
+		}
+		l := &Link{Index: i, InTable: len(t.Links), InDomain: len(d.Links), Table: t, Domain: d, Identity: f.Identity, frozenLink: f}
+		for _, column := range f.Columns {
+			l.Columns = append(l.Columns, &t.Columns[column])
+		}
+		t.Links, d.Links, c.Links = append(t.Links, l), append(d.Links, l), append(c.Links, l)
+		if !slices.EqualFunc(l.Columns, d.Links[0].Columns, func(a, b *Column) bool { return a.Type == b.Type }) {
+			return errors.New("the keys of a domain differ in type")
+		}
+		if l.Identity && (len(t.Counts) > d.Null() || !slices.Equal(t.Counts, d.Counts[:len(t.Counts)])) {
+			return errors.New("a hub does not have its table's regions")
+		}
+	}
+	return nil
+}
+
+func (l *Link) expand() (err error) {
+	hubs, regions := l.Domain.Counts, l.Table.Counts
+	l.Fanouts, l.Matched = kernel.Make(len(hubs)), kernel.Make(len(regions))
+	if l.Identity {
+		for r := range regions {
+			l.Fanouts[r], l.Matched[r] = 1, 1
+		}
+		l.MaxFanout = 1
+		return nil
+	}
+	counts, err := cells.Decode(l.frozenLink.Matrix, len(hubs), len(regions))
+	if err != nil {
+		return err
+	}
+	if l.Classes, err = cells.Decode(l.frozenLink.Classes, len(hubs), fanout.Classes); err != nil {
+		return err
+	}
+	if l.frozenLink.Unmatched != nil {
+		if l.Unmatched, err = cells.Decode(l.frozenLink.Unmatched, len(l.Domain.Links), len(hubs)); err != nil {
+			return err
+		}
+	}
+	return l.divide(counts)
+}
+
+// divide turns the counts of joined pairs into expectations in both directions.
+func (l *Link) divide(counts *cells.Matrix) error {
+	hubs, regions := l.Domain.Counts, l.Table.Counts
+	up, down := make([]kernel.Cell, 0, len(counts.Cells)), make([]kernel.Cell, 0, len(counts.Cells))
+	seen := make([]uint64, len(regions))
+	for h, keys := range hubs {
+		if h == l.Domain.Null() {
+			for r, n := range seen {
+				l.Matched[r] = float32(float64(n) / float64(max(1, regions[r])))
+			}
+		}
+		rows := 0.0
+		for _, c := range counts.Row(h) {
+			if seen[c.Column] += uint64(c.Count); keys == 0 || seen[c.Column] > uint64(regions[c.Column]) {
+				return errors.New("a fanout matrix counts rows or keys that its regions lack")
+			}
+			rows += float64(c.Count)
+			up = append(up, kernel.Cell{Out: uint32(h), In: c.Column, Value: float32(float64(c.Count) / float64(keys))})
+			down = append(down, kernel.Cell{Out: c.Column, In: uint32(h), Value: float32(float64(c.Count) / float64(regions[c.Column]))})
+		}
+		l.Fanouts[h] = float32(rows / float64(max(1, keys)))
+	}
+	l.MaxFanout = kernel.Max(l.Fanouts)
+	l.Up, l.Down = kernel.NewMatrix(len(hubs), len(regions), up), kernel.NewMatrix(len(regions), len(hubs), down)
+	return nil
+}
+
+func (l *Link) freezePairs() {
+	joined := kernel.Make(len(l.Domain.Counts))
+	scratch := make([]uint64, (len(joined)+len(l.Matched))/64+2)
+	for _, other := range l.Domain.Links {
+		kernel.Mul(joined, other.Fanouts, l.Domain.Joinable)
+		paired := kernel.Make(len(l.Table.Counts))
+		if l.Identity {
+			copy(paired, joined[:len(l.Table.Counts)])
+		} else {
+			l.Down.Apply(paired, joined, nil, scratch)
+		}
+		l.Paired = append(l.Paired, paired)
+	}
+}

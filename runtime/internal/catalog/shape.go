@@ -1,0 +1,59 @@
+package catalog
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/factor"
+	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// Shape is a measured cycle or inequality join.
+type Shape struct {
+	Tables     []*Table
+	Factors    [][]float32 // for each table, by region
+	Scale      float64
+	Equalities []schema.Comparison // a spanning tree
+	Closing    schema.Comparison
+}
+
+func (c *Catalog) addShapes(m *fbs.ModelT) error {
+	for _, f := range m.Shapes {
+		if len(f.Relations) > factor.MaxTables || len(f.Comparisons) == 0 || !(f.Scale >= 0) || math.IsInf(f.Scale, 0) {
+			return errors.New("a shape is malformed")
+		}
+		s := &Shape{Scale: f.Scale}
+		for _, r := range f.Relations {
+			if uint64(r.Relation) >= uint64(len(c.Tables)) || len(r.Factors) != len(c.Tables[r.Relation].Counts) {
+				return errIndex
+			}
+			factors := kernel.Make(len(r.Factors))
+			for i, b := range r.Factors {
+				factors[i] = factor.Decode(b)
+			}
+			s.Tables, s.Factors = append(s.Tables, c.Tables[r.Relation]), append(s.Factors, factors)
+		}
+		for _, x := range f.Comparisons {
+			if !s.has(x.LeftRel, x.LeftColumn) || !s.has(x.RightRel, x.RightColumn) || schema.Op(x.Op) > schema.GreaterOrEqual {
+				return errIndex
+			}
+			s.Equalities = append(s.Equalities, schema.Comparison{
+				Left:  schema.Ref{Rel: int(x.LeftRel), Column: int(x.LeftColumn)},
+				Op:    schema.Op(x.Op),
+				Right: schema.Ref{Rel: int(x.RightRel), Column: int(x.RightColumn)},
+			})
+		}
+		last := len(s.Equalities) - 1
+		s.Equalities, s.Closing = s.Equalities[:last], s.Equalities[last]
+		c.Shapes = append(c.Shapes, s)
+	}
+	slices.SortStableFunc(c.Shapes, func(a, b *Shape) int { return len(b.Tables) - len(a.Tables) })
+	return nil
+}
+
+func (s *Shape) has(rel, column uint32) bool {
+	return uint64(rel) < uint64(len(s.Tables)) && uint64(column) < uint64(len(s.Tables[rel].Columns))
+}

@@ -1,0 +1,195 @@
+// Package logic records a query as its caller states it: tables, joins and
+// conditions in negation normal form. It prices nothing.
+package logic
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+
+	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/runtime/internal/catalog"
+)
+
+const (
+	// MaxRels is the most tables in a query: a set of them is one word.
+	MaxRels = 64
+	// MaxParams is the most parameters, as in PostgreSQL's protocol.
+	MaxParams = math.MaxUint16
+)
+
+// ErrInvalid is wrapped by every error in how a query was put together.
+var ErrInvalid = errors.New("invalid query")
+
+// Rels is a set of a query's tables.
+type Rels uint64
+
+// Has reports whether a table is in the set.
+func (s Rels) Has(rel int) bool { return s>>rel&1 != 0 }
+
+// Within reports whether s is a subset of t.
+func (s Rels) Within(t Rels) bool { return s&^t == 0 }
+
+// First returns the lowest table of a set that is not empty.
+func (s Rels) First() int { return bits.TrailingZeros64(uint64(s)) }
+
+// Count returns the number of tables.
+func (s Rels) Count() int { return bits.OnesCount64(uint64(s)) }
+
+// Rel is one occurrence of a table.
+type Rel struct {
+	Table *catalog.Table
+	Alias string
+	Scale float64 // its rows now over its rows in the artifact
+}
+
+// Col is a column of one of the query's tables.
+type Col struct {
+	Column *catalog.Column
+	Rel    int
+	// Else is 1 + the index in Query.Fallbacks of the column that stands in where
+	// an outer join finds no row of Rel, or 0.
+	Else int
+}
+
+// Set returns the set of the column's table.
+func (c Col) Set() Rels { return 1 << c.Rel }
+
+// JoinKind says which rows of its left side a join keeps.
+type JoinKind uint8
+
+// The join kinds.
+const (
+	Inner JoinKind = iota
+	Left
+	Full
+	Semi
+	Anti
+	NotIn
+)
+
+// Join is a join of two sets of tables.
+type Join struct {
+	Kind        JoinKind
+	Left, Right Rels
+}
+
+// All returns the tables of both sides.
+func (j Join) All() Rels { return j.Left | j.Right }
+
+// Clause is one conjunct and the place where it applies.
+type Clause struct {
+	Cond  int
+	Scope Rels // the tables whose join it filters, where Join < 0
+	Join  int  // the join whose ON it is part of, or -1
+}
+
+// Value is a literal, or the parameter of that number.
+type Value struct {
+	valueset.Literal
+	Param int
+}
+
+// Query is a whole query. Reset makes it ready for use.
+type Query struct {
+	Catalog   *catalog.Catalog
+	Rels      []Rel
+	Joins     []Join
+	Clauses   []Clause
+	Conds     []Cond
+	Operands  []int
+	Values    []Value
+	Params    []Value // Param is 0 in one that has no value yet
+	Fallbacks []Col
+	Groups    []Col
+	Grouped   bool
+	Offset    float64
+	Limit     float64
+	Err       error
+}
+
+// Reset empties the query and keeps its memory.
+func (q *Query) Reset() {
+	*q = Query{
+		Catalog: q.Catalog, Rels: q.Rels[:0], Joins: q.Joins[:0], Clauses: q.Clauses[:0], Conds: q.Conds[:0],
+		Operands: q.Operands[:0], Values: q.Values[:0], Params: q.Params[:0], Fallbacks: q.Fallbacks[:0],
+		Groups: q.Groups[:0], Limit: math.MaxFloat64,
+	}
+	q.Conds = append(q.Conds, Cond{Kind: True, Size: 1}, Cond{Kind: False, Size: 1})
+}
+
+// Fail records the query's first error.
+func (q *Query) Fail(cause string) {
+	if q.Err == nil {
+		q.Err = fmt.Errorf("%w: %s", ErrInvalid, cause)
+	}
+}
+
+// All returns the set of the query's tables.
+func (q *Query) All() Rels { return 1<<len(q.Rels) - 1 }
+
+// Name returns a column's name after its table's alias.
+func (q *Query) Name(c Col) string { return q.Rels[c.Rel].Alias + "." + c.Column.Name }
+
+// Literal returns what value i stands for.
+func (q *Query) Literal(i int) (valueset.Literal, error) {
+	v := &q.Values[i]
+	if v.Param == 0 {
+		return v.Literal, nil
+	}
+	if q.Params[v.Param-1].Param == 0 {
+		return v.Literal, fmt.Errorf("%w: parameter $%d has no value", ErrInvalid, v.Param)
+	}
+	return q.Params[v.Param-1].Literal, nil
+}
+
+// AddValue appends a value for the condition that is being made.
+func (q *Query) AddValue(v Value) {
+	if v.Param < 0 || v.Param > MaxParams {
+		q.Fail(fmt.Sprintf("parameters are numbered from 1 to %d", MaxParams))
+		v.Param = 0
+	}
+	for len(q.Params) < v.Param {
+		q.Params = append(q.Params, Value{})
+	}
+	q.Values = append(q.Values, v)
+}
+
+// AddClause applies a condition, conjunct by conjunct, to a scope or in a join's ON.
+func (q *Query) AddClause(cond int, scope Rels, join int) {
+	switch c := &q.Conds[cond]; {
+	case !c.Rels.Within(scope):
+		q.Fail("a condition uses a table outside its join")
+	case c.Kind == And:
+		for _, operand := range q.OperandsOf(c) {
+			q.AddClause(operand, scope, join)
+		}
+	case c.Kind != True:
+		q.Clauses = append(q.Clauses, Clause{cond, scope, join})
+	}
+}
+
+// AddJoin joins two sets of tables on a condition.
+func (q *Query) AddJoin(j Join, on int) {
+	if j.Left == 0 || j.Right == 0 || j.Left&j.Right != 0 || !j.All().Within(q.All()) {
+		q.Fail("a join needs two separate sets of the query's tables")
+		return
+	}
+	if j.Kind == Inner {
+		q.AddClause(on, j.All(), -1)
+		return
+	}
+	for _, k := range q.Joins {
+		if j.All()&k.All() != 0 && !nested(j, k) && !nested(k, j) {
+			q.Fail("two joins overlap, and neither is inside one side of the other")
+			return
+		}
+	}
+	q.Joins = append(q.Joins, j)
+	q.AddClause(on, j.All(), len(q.Joins)-1)
+}
+
+func nested(inner, outer Join) bool {
+	return inner.All().Within(outer.Left) || inner.All().Within(outer.Right)
+}

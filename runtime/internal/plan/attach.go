@@ -1,0 +1,153 @@
+package plan
+
+import (
+	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+)
+
+// key is a pair of links by which a block can join its left side.
+type key struct {
+	leftRel, rightRel int
+	left, right       *catalog.Link
+}
+
+// attachBlocks hangs each block from its left side, by the widest key that its equalities give.
+func (b *builder) attachBlocks() {
+	for _, i := range b.order {
+		j := &b.joins[i]
+		if j.block == None {
+			continue
+		}
+		around := b.blockAround(j.All())
+		b.weakenNotIn(j)
+		if k := b.widestKey(j); k.left != nil {
+			b.attachByKey(j.block, k)
+		} else {
+			b.attachLoosely(j, around)
+		}
+		block := &b.Blocks[j.block]
+		block.Post = block.Kind != logic.Left && b.Nodes[b.leftTable(j.block)].Block != around
+	}
+}
+
+// weakenNotIn takes a correlated NOT IN for an anti join.
+func (b *builder) weakenNotIn(j *join) {
+	reaching := 0
+	for i := range b.clauses {
+		if c := &b.clauses[i]; c.block == j.block && c.rels&j.Left != 0 {
+			reaching++
+		}
+	}
+	if j.Kind == logic.NotIn && reaching > 1 {
+		b.Blocks[j.block].Kind = logic.Anti
+	}
+}
+
+// leftTable returns the table node by which a block hangs.
+func (b *builder) leftTable(block int) int {
+	parent := b.Blocks[block].Parent
+	for a := b.Nodes[parent].FirstArc; b.Nodes[parent].Table == nil && a != None; a = b.Arcs[a].Next {
+		if b.Arcs[a].Link == b.Blocks[block].Viewer {
+			return b.Arcs[a].To
+		}
+	}
+	return parent
+}
+
+func (b *builder) widestKey(j *join) (best key) {
+	for _, rightRel := range b.ranked {
+		if int(b.blockOf[rightRel]) != j.block {
+			continue
+		}
+		for _, right := range b.Query.Rels[rightRel].Table.Links {
+			for _, leftRel := range b.ranked {
+				if !j.Left.Has(leftRel) {
+					continue
+				}
+				for _, left := range b.Query.Rels[leftRel].Table.Links {
+					if k := (key{leftRel, rightRel, left, right}); left.Domain == right.Domain && b.better(k, best) && b.gives(j.block, k) {
+						best = k
+					}
+				}
+			}
+		}
+	}
+	return best
+}
+
+func (b *builder) better(k, than key) bool {
+	switch {
+	case than.left == nil:
+		return true
+	case len(k.left.Columns) != len(than.left.Columns):
+		return len(k.left.Columns) > len(than.left.Columns)
+	case k.left.Domain != than.left.Domain:
+		return k.left.Domain.Total > than.left.Domain.Total
+	}
+	// Of several tables with the same key, the one with most rows a key sees it as the join does.
+	return k.left.Table.Total > than.left.Table.Total
+}
+
+// gives reports whether a block's equalities match every column of a key.
+func (b *builder) gives(block int, k key) bool {
+positions:
+	for at := range k.left.Columns {
+		for i := range b.clauses {
+			if b.matchesAt(&b.clauses[i], block, k, at) {
+				continue positions
+			}
+		}
+		return false
+	}
+	return true
+}
+
+func (b *builder) matchesAt(c *clause, block int, k key, at int) bool {
+	return c.role == attachment && c.block == block &&
+		b.equals(c.a, logic.Col{Column: k.left.Columns[at], Rel: k.leftRel}) &&
+		b.equals(c.b, logic.Col{Column: k.right.Columns[at], Rel: k.rightRel})
+}
+
+func (b *builder) attachByKey(block int, k key) {
+	left, right := int(b.NodeOf[k.leftRel]), int(b.NodeOf[k.rightRel])
+	gated := false
+	for i := range b.clauses {
+		c := &b.clauses[i]
+		for at := range k.left.Columns {
+			if b.matchesAt(c, block, k, at) {
+				c.role = settled
+			}
+		}
+		gated = gated || c.role == gate && c.block == block
+	}
+	var parent int
+	if gated {
+		parent = b.addHub(k.left.Domain, None, true)
+		b.connect(left, parent, k.left, block)
+	} else {
+		parent = b.ensureHub(left, k.left)
+	}
+	joins := b.hubOf(right, k.right) != None
+	root := b.ensureHub(right, k.right)
+	// NOT IN must learn whether the subquery has a NULL.
+	b.Nodes[root].KeepsNull = b.Blocks[block].Kind == logic.NotIn && (!joins || b.Nodes[root].KeepsNull)
+	b.connect(parent, root, nil, block)
+	at := &b.Blocks[block]
+	at.Parent, at.Root, at.Viewer, at.Joined = parent, root, k.left, right
+}
+
+// attachLoosely hangs a block that has no key from a table of its left side.
+func (b *builder) attachLoosely(j *join, around int) {
+	block := &b.Blocks[j.block]
+	for _, rel := range b.ranked {
+		if j.Left.Has(rel) && (block.Parent == None || int(b.blockOf[rel]) == around && b.Nodes[block.Parent].Block != around) {
+			block.Parent = int(b.NodeOf[rel])
+		}
+	}
+	for i := range b.clauses {
+		if c := &b.clauses[i]; c.role == attachment && c.block == j.block && c.rels.Within(b.rels) && block.Loose == None {
+			block.Parent, block.Loose = int(b.NodeOf[c.a.Rel]), c.cond
+		}
+	}
+	b.Nodes[block.Parent].Adorned = true
+}

@@ -1,0 +1,114 @@
+package plan
+
+import (
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// role is what a conjunct does in the plan.
+type role uint8
+
+const (
+	equality   role = iota // joins two tables of one block
+	attachment             // joins a block to its left side; A is the left column
+	onFilter               // filters one table
+	postFilter             // filters one table after its outer join
+	gate                   // is in a join's ON, but on its left side alone
+	residual               // compares two of the query's own tables in another way
+	guess                  // anything else
+	settled                // is a key of its block's join
+)
+
+// clause is a conjunct with its columns resolved.
+type clause struct {
+	cond  int
+	role  role
+	block int
+	rels  logic.Rels
+	a, b  logic.Col
+}
+
+// sortClauses gives a role to each conjunct that bears on the sub-plan.
+func (b *builder) sortClauses() {
+	b.clauses = b.clauses[:0]
+	for _, source := range b.Query.Clauses {
+		cond := &b.Query.Conds[source.Cond]
+		null, waiting := b.nullsBelow(source)
+		c := clause{cond: source.Cond, rels: cond.Rels, a: cond.A, b: cond.B}
+		switch {
+		case cond.Kind == logic.Columns:
+			c.a, c.b = b.resolve(c.a, null), b.resolve(c.b, null)
+			c.rels = c.a.Set() | c.b.Set()
+		case cond.Single:
+			c.a = b.resolve(c.a, null)
+			c.rels = c.a.Set()
+		}
+		if c.block = b.home(source, c.rels); c.block == None {
+			continue
+		}
+		switch {
+		case c.rels&null != 0 && (cond.Strict&null != 0 || cond.Kind == logic.Columns):
+			b.Blocks[c.block].Never = true
+		case c.rels != 0 && (c.rels.Within(null) || c.rels.Within(waiting) && cond.Strict == 0):
+		default:
+			c.role = b.roleOf(&c, cond)
+			// An equality may join two of the sub-plan's tables through one that it lacks.
+			if c.role <= attachment || c.rels.Within(b.rels) {
+				b.clauses = append(b.clauses, c)
+			}
+		}
+	}
+}
+
+// home returns the block in which a conjunct applies, or None if it has no part in the sub-plan.
+func (b *builder) home(c logic.Clause, rels logic.Rels) int {
+	if c.Join < 0 {
+		return b.blockAround(c.Scope)
+	}
+	switch j := &b.joins[c.Join]; {
+	case j.Kind == logic.Inner, j.Kind == logic.Semi && rels != 0 && rels.Within(j.Left):
+		return b.blockAround(j.All())
+	case j.block != None:
+		return j.block
+	case !j.full && rels != 0 && rels.Within(j.Right):
+		return b.blockAround(j.Right)
+	}
+	return None
+}
+
+// side tells where a table is: in the block, nested in it, or outside it.
+func (b *builder) side(rel, block int) (own, within bool) {
+	if !b.rels.Has(rel) {
+		home := b.blockAround(1 << rel)
+		return home == block, home >= block
+	}
+	return int(b.blockOf[rel]) == block, b.Blocks[block].Rels.Has(rel)
+}
+
+func (b *builder) roleOf(c *clause, cond *logic.Cond) role {
+	if cond.Kind == logic.Columns {
+		ownA, withinA := b.side(c.a.Rel, c.block)
+		ownB, withinB := b.side(c.b.Rel, c.block)
+		equal := cond.Op == schema.Equal && c.a.Column.Type == c.b.Column.Type
+		switch {
+		case equal && ownA && ownB:
+			return equality
+		case equal && (ownA && !withinB || ownB && !withinA):
+			if ownA {
+				c.a, c.b = c.b, c.a
+			}
+			return attachment
+		case ownA && ownB && c.block == 0:
+			return residual
+		}
+	}
+	switch within := c.rels & b.Blocks[c.block].Rels; {
+	case within == 0 && c.rels != 0:
+		return gate
+	case c.rels.Count() != 1 || cond.Kind == logic.Columns:
+		return guess
+	case int(b.blockOf[c.rels.First()]) == c.block:
+		return onFilter
+	}
+	return postFilter
+}

@@ -1,0 +1,266 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/histogram"
+	"github.com/glue-cardest/glue/internal/leaf"
+	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// Filter is the conjuncts on one node.
+type Filter struct {
+	Node      int
+	FirstAtom int
+	Rels      logic.Rels // whose conjuncts they are
+	Bound
+}
+
+// Bound is a filter with its values looked up.
+type Bound struct {
+	// Box is the conjuncts that are on one column each.
+	Box
+	// Parts, if Split, are disjoint boxes inside Box that make up the whole filter.
+	Parts  []Box
+	Split  bool
+	Active bool    // it lets fewer than all rows through
+	Share  float64 // about how many, to choose a root by
+}
+
+// Box is a set of values for each of some columns.
+type Box struct {
+	Constraints []Constraint // those of the table's leaf first
+	Terms       []leaf.Term  // for those of the leaf
+	Weight      float64      // the selectivity of what is not priced by region
+}
+
+// Constraint is a set of values of one column.
+type Constraint struct {
+	Column *catalog.Column
+	Set    valueset.Set
+	Cover  histogram.Cover
+	Newer  bool // the set holds keys that may have come since the build
+}
+
+// store is the memory behind a plan's bound filters.
+type store struct {
+	Arena       valueset.Arena
+	pieces      histogram.Cover
+	constraints []Constraint
+	terms       []leaf.Term
+	boxes       []Box
+
+	pending  []Constraint // the box being gathered
+	compound []int        // its conjuncts on several columns
+	splitter
+}
+
+// Mark is a state of a plan's memory.
+type Mark struct{ arena, pieces, constraints, terms, boxes int }
+
+// Mark returns the state for Release.
+func (s *store) Mark() Mark {
+	return Mark{s.Arena.Mark(), len(s.pieces), len(s.constraints), len(s.terms), len(s.boxes)}
+}
+
+// Release ends the life of all that was bound since the mark.
+func (s *store) Release(m Mark) {
+	s.Arena.Release(m.arena)
+	s.pieces, s.constraints, s.terms, s.boxes = s.pieces[:m.pieces], s.constraints[:m.constraints], s.terms[:m.terms], s.boxes[:m.boxes]
+}
+
+func (p *Plan) bind() (err error) {
+	p.Release(Mark{})
+	for f := range p.Filters {
+		if p.Filters[f].Bound, err = p.Rebind(f, Change{}); err != nil {
+			return err
+		}
+	}
+	if err := p.bindBlocks(); err != nil {
+		return err
+	}
+	p.chooseRoots()
+	return nil
+}
+
+// Change is a variation on a filter.
+type Change struct {
+	Without logic.Rels      // leave out the conjuncts of these tables
+	Omit    *catalog.Column // and those on this column alone
+	Extra   []Constraint    // add these sets
+}
+
+// Rebind returns a filter bound anew, with a change. Once the plan is bound it cannot fail.
+func (p *Plan) Rebind(filter int, change Change) (Bound, error) {
+	p.pending, p.compound = p.pending[:0], p.compound[:0]
+	onHub := p.Nodes[p.Filters[filter].Node].Table == nil
+	for a := p.Filters[filter].FirstAtom; a != None; a = p.Atoms[a].Next {
+		atom := &p.Atoms[a]
+		switch {
+		case change.Without.Has(atom.Rel) || atom.Column != nil && atom.Column == change.Omit:
+		case atom.Column == nil:
+			p.compound = append(p.compound, atom.Cond)
+		case atom.Cond == None:
+			p.constrain(atom.Column, valueset.NotNull(), onHub)
+		default:
+			set, err := p.Query.SetOf(&p.Query.Conds[atom.Cond], &p.Arena)
+			if err != nil {
+				return Bound{}, err
+			}
+			set.Null = set.Null && !atom.Joined
+			p.constrain(atom.Column, set, onHub)
+		}
+	}
+	for _, c := range change.Extra {
+		p.constrain(c.Column, c.Set, onHub)
+	}
+	out := Bound{Box: p.seal(1)}
+	if len(p.compound) > 0 && out.Weight > 0 {
+		if err := p.split(&out); err != nil {
+			return Bound{}, err
+		}
+	}
+	out.Active, out.Share = len(out.Constraints) > 0 || out.Split || out.Weight < 1, out.Weight
+	for i := range out.Constraints {
+		h := out.Constraints[i].Column.Histogram
+		out.Share *= h.Rows(out.Constraints[i].Cover) / max(1, h.Total())
+	}
+	return out, nil
+}
+
+// constrain narrows the pending box. On a hub, all keys are one column.
+func (p *Plan) constrain(column *catalog.Column, set valueset.Set, onHub bool) {
+	for i := range p.pending {
+		if c := &p.pending[i]; c.Column == column || onHub && c.Column.Histogram == column.Histogram {
+			c.Set = p.Arena.Intersect(c.Set, set)
+			return
+		}
+	}
+	p.pending = append(p.pending, Constraint{Column: column, Set: set})
+}
+
+// seal looks up the pending box's sets, and drops those that every row is in.
+func (p *Plan) seal(weight float64) Box {
+	first, firstTerm := len(p.constraints), len(p.terms)
+	for _, c := range p.pending {
+		h, start := c.Column.Histogram, len(p.pieces)
+		p.pieces = h.AppendCover(p.pieces, c.Set, p.beyond(c.Column))
+		c.Cover = p.pieces[start:len(p.pieces):len(p.pieces)]
+		c.Newer = p.Extrapolate && c.Column.Placement == fbs.PlacementKey && mayBeNewer(c)
+		switch rows := h.Rows(c.Cover); {
+		case rows == 0 && !c.Newer:
+			weight = 0
+		case rows < h.Total() || c.Column.Placement == fbs.PlacementKey && !c.Set.Null:
+			p.constraints = append(p.constraints, c)
+		}
+	}
+	box := Box{Constraints: p.constraints[first:len(p.constraints):len(p.constraints)], Weight: weight}
+	slices.SortFunc(box.Constraints, func(x, y Constraint) int { return order(x.Column) - order(y.Column) })
+	for _, c := range box.Constraints {
+		if c.Column.Link == nil {
+			p.terms = append(p.terms, leaf.Term{Column: c.Column.Leaf, Cover: c.Cover})
+		}
+	}
+	box.Terms = p.terms[firstTerm:len(p.terms):len(p.terms)]
+	return box
+}
+
+// order sorts the leaf's columns first, and the others by link.
+func order(c *catalog.Column) int {
+	if c.Link == nil {
+		return c.Index
+	}
+	return (c.Link.InTable+1)<<16 + c.Index
+}
+
+// beyond returns how much of the greatest value's bucket a value past it is worth:
+// one row, for the kinds of column that new rows raise.
+func (p *Plan) beyond(c *catalog.Column) float32 {
+	grows := c.Type == schema.Date || c.Type == schema.Timestamp || c.Type == schema.Integer && c.Unique
+	if !p.Extrapolate || !grows || c.Placement == fbs.PlacementKey {
+		return 0
+	}
+	return c.Histogram.Newest()
+}
+
+// mayBeNewer reports whether a set of keys holds one that the artifact cannot
+// have: past the greatest, or for text, which comes in no order, any it lacks.
+func mayBeNewer(c Constraint) bool {
+	h := c.Column.Histogram
+	if c.Column.Type != schema.Text {
+		return h.Exceeds(c.Set)
+	}
+	for _, v := range c.Set.Intervals {
+		if !v.IsPoint() {
+			return true
+		}
+	}
+	return h.Values(c.Cover) < float64(len(c.Set.Intervals))-0.5
+}
+
+// Find returns the box's constraint on a column, or nil.
+func (b *Box) Find(column *catalog.Column) *Constraint {
+	for i := range b.Constraints {
+		if b.Constraints[i].Column.Histogram == column.Histogram {
+			return &b.Constraints[i]
+		}
+	}
+	return nil
+}
+
+// bindBlocks prices the guesses, and conditions each block's key filter on its left side's.
+func (p *Plan) bindBlocks() (err error) {
+	for i := range p.Blocks {
+		b := &p.Blocks[i]
+		b.Thin, b.GateShare, b.Given = float64(count(!b.Never)), 1, nil
+		if b.Root == None || p.Nodes[b.Root].On == None || p.Nodes[b.Parent].On == None || len(b.Viewer.Columns) > 1 {
+			continue
+		}
+		on, key := p.Nodes[b.Root].On, b.Viewer.Columns[0]
+		if given := p.Filters[p.Nodes[b.Parent].On].Find(key); given != nil && p.Filters[on].Find(key) != nil && b.Kind != logic.NotIn {
+			extra := [1]Constraint{*given}
+			if p.Filters[on].Bound, err = p.Rebind(on, Change{Extra: extra[:]}); err != nil {
+				return err
+			}
+			b.Given = given
+		}
+	}
+	for _, g := range p.Guesses {
+		share, err := p.guess(g)
+		if err != nil {
+			return err
+		}
+		if g.Gate {
+			p.Blocks[g.Block].GateShare *= share
+		} else {
+			p.Blocks[g.Block].Thin *= share
+		}
+	}
+	return nil
+}
+
+// chooseRoots starts each tree at its most selective node, where most regions
+// are empty and so need no message.
+func (p *Plan) chooseRoots() {
+	for n := range p.Nodes {
+		if tree := p.Nodes[n].Tree; tree != None && p.rootScore(n) < p.rootScore(p.Trees[tree].Root) {
+			p.Trees[tree].Root = n
+		}
+	}
+}
+
+func (p *Plan) rootScore(n int) float64 {
+	node := &p.Nodes[n]
+	if node.On != None && p.Filters[node.On].Active {
+		return p.Filters[node.On].Share
+	}
+	// With no filter, start where the frozen messages meet.
+	if node.Table == nil && node.Degree <= 2 {
+		return 3
+	}
+	return 1 + 1/float64(node.Degree+1)
+}

@@ -1,0 +1,176 @@
+package plan
+
+import (
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// keyDomain returns the domain of which a column is a whole key, or nil.
+func keyDomain(c *catalog.Column) *catalog.Domain {
+	if c.Placement != fbs.PlacementKey {
+		return nil
+	}
+	return c.Link.Domain
+}
+
+// placeFilters gives each filter to the node that prices it.
+func (b *builder) placeFilters() {
+	for i := range b.clauses {
+		if c := &b.clauses[i]; c.role == onFilter || c.role == postFilter {
+			b.placeFilter(c)
+		}
+	}
+	for m := range b.members {
+		if c := b.members[m].Col; b.members[m].self && c.Column.Frozen.Nulls > 0 && c.Column.Histogram != nil {
+			at := b.site(c).Node
+			b.addAtom(&b.Nodes[at].On, at, Atom{Cond: None, Column: c.Column, Rel: c.Rel, Joined: true})
+		}
+	}
+	for i := range b.clauses {
+		switch c := &b.clauses[i]; {
+		case !c.rels.Within(b.rels):
+		case c.role == gate:
+			b.placeGate(c)
+		case c.role == guess || c.role == attachment:
+			b.Guesses = append(b.Guesses, Guess{Cond: c.cond, Block: c.block})
+		}
+	}
+}
+
+func (b *builder) placeFilter(c *clause) {
+	atom := Atom{Cond: c.cond, Rel: c.rels.First()}
+	at := int(b.NodeOf[atom.Rel])
+	if b.Query.Conds[c.cond].Single {
+		col := c.a
+		col, atom.Joined = b.pricedAs(col)
+		at, atom.Column = b.site(col).Node, col.Column
+		if b.Nodes[at].Table != nil && atom.Joined || b.Nodes[at].Table == nil && col.Column.Placement == fbs.PlacementHub && atom.Joined {
+			b.Separable = false // a sub-plan may price it on another table
+		}
+	}
+	if c.role == postFilter {
+		b.addAtom(&b.Nodes[at].Post, at, atom)
+	} else {
+		b.addAtom(&b.Nodes[at].On, at, atom)
+	}
+}
+
+// pricedAs returns the one column of c's class on which the class's filters are
+// priced, and whether c is equal to any other. A whole key is best, then a
+// column of the smallest table, whose regions are the finest.
+func (b *builder) pricedAs(c logic.Col) (logic.Col, bool) {
+	c.Rel = int(b.same[c.Rel])
+	class := b.classOf(c.Rel, c.Column)
+	if class == None {
+		return c, false
+	}
+	best, bestScore, members := c, 0, 0
+	for m := range b.members {
+		x := &b.members[m]
+		if x.class != class || !b.rels.Has(x.Rel) {
+			continue
+		}
+		unjoined := keyDomain(x.Column) == nil || !b.joinsOn(x.Col)
+		score := count(x.detached || x.Column.Placement == fbs.PlacementExcluded)<<2 | count(keyDomain(x.Column) == nil)<<1 | count(unjoined)
+		score = (score<<6|int(b.rank[x.Rel]))<<16 | x.Column.Index
+		if members++; members == 1 || score < bestScore {
+			best, bestScore = x.Col, score
+		}
+	}
+	if best.Column.Load() != nil || best.Column.Histogram == nil {
+		best = c
+	}
+	return best, members > 1
+}
+
+func (b *builder) joinsOn(c logic.Col) bool {
+	hub := b.hubOf(int(b.NodeOf[c.Rel]), c.Column.Link)
+	return hub != None && !b.Nodes[hub].KeepsNull
+}
+
+// placeGate prices an ON condition on the left side by region if it is on the
+// table that the block hangs from, given that table's own filter.
+func (b *builder) placeGate(c *clause) {
+	block := &b.Blocks[c.block]
+	left := b.leftTable(c.block)
+	if cond := &b.Query.Conds[c.cond]; !c.rels.Within(b.Nodes[left].Rels) || cond.Kind == logic.Columns {
+		b.Guesses = append(b.Guesses, Guess{Cond: c.cond, Block: c.block, Gate: true})
+		return
+	}
+	if on := b.Nodes[left].On; block.Gate == None && on != None {
+		for a := b.Filters[on].FirstAtom; a != None; a = b.Atoms[a].Next {
+			b.addAtom(&block.Gate, left, b.Atoms[a])
+		}
+	}
+	atom := Atom{Cond: c.cond, Rel: c.rels.First()}
+	if b.Query.Conds[c.cond].Single {
+		atom.Column = c.a.Column
+	}
+	b.addAtom(&block.Gate, left, atom)
+}
+
+// placeResiduals lists the comparisons that no hub enforces.
+func (b *builder) placeResiduals() {
+	for _, pair := range b.leftovers {
+		b.addResidual(b.members[pair[0]].Col, schema.Equal, b.members[pair[1]].Col, None)
+	}
+	for i := range b.clauses {
+		if c := &b.clauses[i]; c.role == residual {
+			c.a.Rel, c.b.Rel = int(b.same[c.a.Rel]), int(b.same[c.b.Rel])
+			b.addResidual(c.a, b.Query.Conds[c.cond].Op, c.b, c.cond)
+		}
+	}
+	b.addFactors()
+}
+
+func (b *builder) addResidual(x logic.Col, op schema.Op, y logic.Col, cond int) {
+	if op != schema.Equal && b.equals(x, y) {
+		if op == schema.LessOrEqual || op == schema.GreaterOrEqual {
+			at := b.site(x).Node
+			b.addAtom(&b.Nodes[at].On, at, Atom{Cond: None, Column: x.Column, Rel: x.Rel, Joined: true})
+		} else {
+			b.Blocks[0].Never = true
+		}
+		b.Separable = false
+		return
+	}
+	if block := int(b.blockOf[x.Rel]); block != 0 || x.Column.Histogram == nil || y.Column.Histogram == nil {
+		b.Guesses = append(b.Guesses, Guess{Cond: cond, A: x, B: y, Block: block})
+		return
+	}
+	// The values of A are cut into slices, which is the more exact the fewer they are.
+	if p, q := x.Column.Frozen.Distinct, y.Column.Frozen.Distinct; q < p || q == p && b.rank[y.Rel] < b.rank[x.Rel] {
+		x, op, y = y, op.Flip(), x
+	}
+	r := Residual{A: b.site(x), B: b.site(y), Op: op}
+	r.Cycle = op <= schema.NotEqual && keyDomain(x.Column) != nil && keyDomain(x.Column) == keyDomain(y.Column)
+	b.ensureFilter(&b.Nodes[r.A.Node].On, r.A.Node)
+	b.ensureFilter(&b.Nodes[r.B.Node].On, r.B.Node)
+	b.Residuals = append(b.Residuals, r)
+	if last := &b.Residuals[len(b.Residuals)-1]; op != schema.Equal {
+		last.Measured = b.matchShape(last)
+	}
+}
+
+// placeGroups finds the node of each grouping column, one for each class.
+func (b *builder) placeGroups() {
+	if b.rels != b.Query.All() {
+		return
+	}
+	null, _ := b.nullsBelow(logic.Clause{Scope: b.rels, Join: None})
+groups:
+	for _, c := range b.Query.Groups {
+		if c = b.resolve(c, null); null.Has(c.Rel) {
+			continue
+		}
+		c, _ = b.pricedAs(c)
+		for _, other := range b.Groups {
+			if other.Col == c {
+				continue groups
+			}
+		}
+		b.Groups = append(b.Groups, b.site(c))
+	}
+}

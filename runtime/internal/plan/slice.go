@@ -1,0 +1,150 @@
+package plan
+
+import (
+	"sort"
+
+	"github.com/glue-cardest/glue/internal/histogram"
+	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// quantiles is how finely a comparison of two columns is integrated. Each slice
+// costs a pass over the query, and errs by at most half its rows.
+const quantiles = 24
+
+// Slices walks a comparison "a op b" as a sum over slices of a's values. In each,
+// the comparison is about the same as a filter on a and a filter on b.
+type Slices struct {
+	A, B   valueset.Set // the current slice's filters
+	Chance float64      // that a pair which passes both meets the comparison
+
+	plan     *Plan
+	a, b     *catalog.Column
+	op       schema.Op
+	from, to valueset.Cut
+	step     float64
+}
+
+// Slice starts a walk. The values of a and b are known to lie in the given sets.
+// The operator is not <>, which is the complement of =.
+func (p *Plan) Slice(a *catalog.Column, inA valueset.Set, op schema.Op, b *catalog.Column, inB valueset.Set) Slices {
+	s := Slices{plan: p, a: a, b: b, op: op}
+	if len(inA.Intervals) == 0 || len(inB.Intervals) == 0 || b.Histogram.Listed() == 0 {
+		return s
+	}
+	s.from, s.to = inA.Intervals[0].Lo, inA.Intervals[len(inA.Intervals)-1].Hi
+	if op != schema.Equal && a.Type == b.Type {
+		// Spend the slices where some value of b can match.
+		least, _, _ := b.Histogram.Value(0).Cuts(a.Type)
+		_, greatest, _ := b.Histogram.Value(b.Histogram.Listed() - 1).Cuts(a.Type)
+		if op >= schema.Greater {
+			s.from = later(s.from, later(least, inB.Intervals[0].Lo))
+		} else {
+			s.to = earlier(s.to, earlier(greatest, inB.Intervals[len(inB.Intervals)-1].Hi))
+		}
+	}
+	h := a.Histogram
+	if lo, hi := h.Rank(s.from), h.Rank(s.to); hi-lo > quantiles {
+		s.step = (rowsBelow(h, hi) - rowsBelow(h, lo)) / quantiles
+	}
+	return s
+}
+
+func later(x, y valueset.Cut) valueset.Cut {
+	if valueset.Compare(x, y) < 0 {
+		return y
+	}
+	return x
+}
+
+func earlier(x, y valueset.Cut) valueset.Cut {
+	if valueset.Compare(x, y) > 0 {
+		return y
+	}
+	return x
+}
+
+func rowsBelow(h *histogram.Histogram, listed int) float64 { return h.Below[h.Bucket(listed)] }
+
+// reaching returns the last listed value in [lo, hi) with at most the given rows below it.
+func reaching(h *histogram.Histogram, lo, hi int, rows float64) int {
+	return lo + max(0, sort.Search(hi-lo, func(i int) bool { return rowsBelow(h, lo+i) > rows })-1)
+}
+
+// Next moves to the next slice, and reports whether there is one.
+func (s *Slices) Next() bool {
+	for valueset.Compare(s.from, s.to) < 0 {
+		lo := s.from
+		middle := s.advance()
+		s.A = s.plan.Arena.Between(lo, s.from)
+		values := s.values(s.a, s.A)
+		if values == 0 {
+			continue
+		}
+		if s.op != schema.Equal {
+			below, above, _ := middle.Cuts(s.b.Type)
+			s.B, s.Chance = s.plan.Arena.Compared(s.op.Flip(), below, above), 1
+			return true
+		}
+		s.B = s.plan.Arena.Between(s.convert(lo), s.convert(s.from))
+		s.Chance = 1 / max(1, values, s.values(s.b, s.B))
+		return true
+	}
+	return false
+}
+
+// advance moves past one slice, and returns the value that stands for it. A
+// listed value with many rows is a slice by itself.
+func (s *Slices) advance() valueset.Literal {
+	h, start := s.a.Histogram, s.from
+	lo, hi := h.Rank(s.from), h.Rank(s.to)
+	middle := valueset.Literal{Type: s.a.Type, Key: start.Key, Text: start.Text, Valid: true}
+	if s.from = s.to; lo == hi {
+		return s.between(middle, s.to)
+	}
+	below, above, _ := h.Value(lo).Cuts(s.a.Type)
+	end := reaching(h, lo, hi+1, rowsBelow(h, lo)+s.step)
+	switch {
+	case end > lo && s.step > 0:
+		if end < hi {
+			s.from, _, _ = h.Value(end).Cuts(s.a.Type)
+		}
+		return h.Value(reaching(h, lo, end, (rowsBelow(h, lo)+rowsBelow(h, end))/2))
+	case valueset.Compare(start, below) < 0:
+		s.from = below
+		return s.between(middle, below)
+	}
+	s.from = above
+	return h.Value(lo)
+}
+
+// between returns a value about halfway from a literal to a cut.
+func (s *Slices) between(from valueset.Literal, to valueset.Cut) valueset.Literal {
+	if to.Side == valueset.Before && to.Key > from.Key {
+		from.Key += (to.Key - from.Key) / 2
+	}
+	return from
+}
+
+// convert moves a cut among a's values to b's type.
+func (s *Slices) convert(c valueset.Cut) valueset.Cut {
+	if s.a.Type == s.b.Type || c.Side == valueset.Top || c.Key == 0 {
+		return c
+	}
+	below, _, _ := valueset.Literal{Type: s.a.Type, Key: c.Key, Valid: true}.Cuts(s.b.Type)
+	return below
+}
+
+func (s *Slices) values(c *catalog.Column, set valueset.Set) float64 {
+	return c.Histogram.Values(s.plan.peek(c, set))
+}
+
+// peek returns a set's cover, which lasts until the plan binds anything else.
+func (p *Plan) peek(c *catalog.Column, set valueset.Set) histogram.Cover {
+	start := len(p.pieces)
+	p.pieces = c.Histogram.AppendCover(p.pieces, set, 0)
+	cover := p.pieces[start:]
+	p.pieces = p.pieces[:start]
+	return cover
+}

@@ -1,0 +1,75 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// Warnings describes what the plans assume for want of statistics.
+func (s *Set) Warnings() []string {
+	var all []string
+	for i := range s.Plans {
+		s.Plans[i].warn(func(text string) {
+			if !slices.Contains(all, text) {
+				all = append(all, text)
+			}
+		})
+	}
+	return all
+}
+
+func (p *Plan) warn(say func(string)) {
+	q := p.Query
+	for _, c := range q.Clauses {
+		p.warnOpaque(&q.Conds[c.Cond], say)
+	}
+	for _, r := range p.Residuals {
+		if r.Op == schema.Equal {
+			say(p.describeEquality(r.A.Col, r.B.Col))
+		}
+	}
+	for _, g := range p.Guesses {
+		if g.Cond == None {
+			say(p.describeEquality(g.A, g.B))
+			continue
+		}
+		switch c := &q.Conds[g.Cond]; {
+		case c.Kind == logic.Columns && c.Op == schema.Equal:
+			say(p.describeEquality(c.A, c.B))
+		case c.Kind == logic.Columns:
+			say(fmt.Sprintf("%s %s %s is priced from the two columns alone, whatever else is filtered", q.Name(c.A), c.Op, q.Name(c.B)))
+		case isJunction(c):
+			say("a condition with OR across tables is priced as if its columns were independent")
+		}
+	}
+	if p.flattened {
+		say("a FULL join on the nullable side of another join is priced as a LEFT join")
+	}
+}
+
+func (p *Plan) warnOpaque(c *logic.Cond, say func(string)) {
+	switch {
+	case isJunction(c):
+		for _, operand := range p.Query.OperandsOf(c) {
+			p.warnOpaque(&p.Query.Conds[operand], say)
+		}
+	case c.Kind != logic.Opaque:
+	case c.A.Column != nil && c.A.Column.Placement == fbs.PlacementExcluded:
+		say(fmt.Sprintf("the values of %s were excluded from the model; assuming that its filter keeps %.3g of the rows", c.A.Column, c.Selectivity))
+	case c.Text != "":
+		say(fmt.Sprintf("cannot price %s; assuming that it keeps %.3g of the rows", c.Text, c.Selectivity))
+	}
+}
+
+func (p *Plan) describeEquality(a, b logic.Col) string {
+	text := p.Query.Name(a) + " = " + p.Query.Name(b)
+	if d := keyDomain(a.Column); d != nil && d == keyDomain(b.Column) {
+		return text + " closes a cycle that was not measured; to measure it, compile with this query in a --workload file"
+	}
+	return text + " is no declared join, so it is priced from the two columns' distributions;" +
+		" declare it as a FOREIGN KEY, or compile with this query in a --workload file"
+}
