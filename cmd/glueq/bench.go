@@ -1,0 +1,171 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/runtime"
+)
+
+func benchCommand() cli.Command {
+	return cli.Command{
+		Name:    "bench",
+		Usage:   "MODEL --file FILE [flags]",
+		Summary: "Time the estimates of a file of queries",
+		Details: `It cycles through the file and times each estimate alone; nothing is remembered
+between queries. A query's time is its median over the rounds, less the clock's
+own cost, and the percentiles are over queries. A file of few queries stays in
+the processor's caches, and so gives lower times than a real workload would.
+
+It times an estimate from four starting points:
+  bound query  joins are planned and values are looked up
+  new values   values are looked up anew; only for statements with $n
+  new plan     joins are planned anew too
+  SQL text     the text is parsed and its names are resolved too`,
+		Examples: []string{
+			`glueq bench shop.glue --file queries.sql`,
+			`glueq bench shop.glue --file prepared.sql --param 42 --duration 5s --json`,
+		},
+		MinArgs: 1, MaxArgs: 1,
+		Setup: func(flags *pflag.FlagSet) cli.Action {
+			duration := flags.Duration("duration", time.Second/2, "spend about this `TIME` on each starting point")
+			return withSession(flags, func(s *session) error { return bench(s, *duration) })
+		},
+	}
+}
+
+// benchReport has, at its top level, the time from a bound query to its estimate.
+type benchReport struct {
+	*latency
+	NewValues *latency `json:"new_values,omitempty"`
+	NewPlan   *latency `json:"new_plan"`
+	FromSQL   *latency `json:"from_sql"`
+	Kernel    string   `json:"kernel"`
+	Open      float64  `json:"open_ns"`
+	Clock     float64  `json:"clock_ns"`
+}
+
+// workload is the statements that could be answered. Its methods are the operations that bench times.
+type workload struct {
+	*session
+	texts    []string
+	queries  []*runtime.Query
+	prepared []*runtime.Query // those with parameters
+}
+
+func (w *workload) estimate(q *runtime.Query) error {
+	_, err := w.estimator.Estimate(q)
+	return err
+}
+
+func (w *workload) bound(i int) error { return w.estimate(w.queries[i]) }
+
+func (w *workload) newValues(i int) error {
+	if err := w.setParams(w.prepared[i]); err != nil {
+		return err
+	}
+	return w.estimate(w.prepared[i])
+}
+
+func (w *workload) newPlan(i int) error {
+	w.queries[i].Where(runtime.Cond{}) // TRUE adds nothing, but any change discards the plan
+	return w.estimate(w.queries[i])
+}
+
+func (w *workload) fromSQL(i int) error {
+	q, err := w.bind(w.texts[i])
+	if err != nil {
+		return err
+	}
+	return w.estimate(q)
+}
+
+func bench(s *session, duration time.Duration) error {
+	w := &workload{session: s}
+	for _, statement := range s.statements {
+		if _, q := s.ask(statement); q != nil {
+			w.texts, w.queries = append(w.texts, statement.SQL), append(w.queries, q)
+			if q.Params() > 0 {
+				w.prepared = append(w.prepared, q)
+			}
+		}
+	}
+	if len(w.queries) == 0 {
+		return errors.New("no statement could be answered, so there is nothing to time")
+	}
+	report, err := w.measure(newStopwatch(duration))
+	if err != nil {
+		return err
+	}
+	if s.json {
+		return cli.WriteJSON(s.Out, report)
+	}
+	return report.writeText(s.Out)
+}
+
+func (w *workload) measure(watch *stopwatch) (r *benchReport, err error) {
+	r = &benchReport{Kernel: kernel.Path(), Clock: watch.cost}
+	for _, stage := range []struct {
+		result  **latency
+		queries int
+		op      operation
+	}{
+		{&r.latency, len(w.queries), w.bound},
+		{&r.NewValues, len(w.prepared), w.newValues},
+		{&r.NewPlan, len(w.queries), w.newPlan},
+		{&r.FromSQL, len(w.queries), w.fromSQL},
+	} {
+		if stage.queries > 0 && err == nil {
+			*stage.result, err = watch.measure(stage.queries, stage.op)
+		}
+	}
+	if err == nil {
+		r.Open, err = w.timeOpen()
+	}
+	return r, err
+}
+
+// timeOpen returns the median time to open the model, whose file the system has cached by now.
+func (s *session) timeOpen() (float64, error) {
+	times := make([]float64, minRounds)
+	for i := range times {
+		start := time.Now()
+		model, err := s.open(s.modelPath)
+		times[i] = float64(time.Since(start))
+		if err == nil {
+			err = model.Close()
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
+	return median(times), nil
+}
+
+func (r *benchReport) writeText(w io.Writer) error {
+	rows := [][]string{{"from", "queries", "rounds", "p50", "p90", "p99", "max", "allocs/op"}}
+	add := func(name string, l *latency) {
+		if l != nil {
+			rows = append(rows, []string{
+				name, strconv.Itoa(l.Queries), strconv.Itoa(l.Rounds), cli.Nanoseconds(l.P50), cli.Nanoseconds(l.P90),
+				cli.Nanoseconds(l.P99), cli.Nanoseconds(l.Max), cli.Significant(l.AllocsPerOp, 3),
+			})
+		}
+	}
+	add("bound query", r.latency)
+	add("new values", r.NewValues)
+	add("new plan", r.NewPlan)
+	add("SQL text", r.FromSQL)
+	if err := cli.WriteTable(w, rows); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(w, "\nKernel: %s. Opening the model: %s. Clock cost, subtracted: %s.\n", r.Kernel, cli.Nanoseconds(r.Open), cli.Nanoseconds(r.Clock))
+	return err
+}
