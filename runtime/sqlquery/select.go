@@ -9,6 +9,9 @@ import (
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/sqltree"
 )
 
+// stepsPerSelect is about what a SELECT costs beyond its terms, in terms.
+const stepsPerSelect = 16
+
 // statement returns the block whose rows are the statement's estimate.
 func (b *binder) statement(node *pg.Node) *block {
 	rows, _ := b.selection(node, nil, loneCount(node.GetSelectStmt()))
@@ -26,7 +29,7 @@ func (b *binder) query(node *pg.Node, outer *scope) (*block, []field) {
 // selection resolves a SELECT. Given its lone COUNT, it returns the rows which that counts.
 func (b *binder) selection(node *pg.Node, outer *scope, count *pg.Node) (*block, []field) {
 	query := node.GetSelectStmt()
-	if b.refuse(node); !b.spend(1) {
+	if b.refuse(node); !b.spend(stepsPerSelect) {
 		return &block{}, nil
 	}
 	defined := b.with(query.GetWithClause(), outer)

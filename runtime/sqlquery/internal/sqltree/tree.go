@@ -34,9 +34,12 @@ func Parse(sql string) (statements []*pg.RawStmt, line int, err error) {
 
 // Text returns an expression as SQL.
 func Text(expression *pg.Node) (string, error) {
-	query := &pg.SelectStmt{Op: pg.SetOperation_SETOP_NONE, TargetList: []*pg.Node{pg.MakeResTargetNodeWithVal(expression, 0)}}
-	statement := &pg.RawStmt{Stmt: &pg.Node{Node: &pg.Node_SelectStmt{SelectStmt: query}}}
-	sql, err := pg.Deparse(&pg.ParseResult{Stmts: []*pg.RawStmt{statement}})
+	tree, err := pg.Parse("SELECT 1") // the deparser takes only a whole statement, stamped with its own version
+	if err != nil {
+		return "", err
+	}
+	tree.GetStmts()[0].GetStmt().GetSelectStmt().GetTargetList()[0].GetResTarget().Val = expression
+	sql, err := pg.Deparse(tree)
 	return strings.TrimPrefix(sql, "SELECT "), err
 }
 
