@@ -1019,6 +1019,7 @@ type FeatureT struct {
 	Kind    FeatureKind `json:"kind"`
 	Subject uint32      `json:"subject"`
 	Path    []uint32    `json:"path"`
+	Weight  float32     `json:"weight"`
 }
 
 func (t *FeatureT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -1038,6 +1039,7 @@ func (t *FeatureT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	FeatureAddKind(builder, t.Kind)
 	FeatureAddSubject(builder, t.Subject)
 	FeatureAddPath(builder, pathOffset)
+	FeatureAddWeight(builder, t.Weight)
 	return FeatureEnd(builder)
 }
 
@@ -1049,6 +1051,7 @@ func (rcv *Feature) UnPackTo(t *FeatureT) {
 	for j := 0; j < pathLength; j++ {
 		t.Path[j] = rcv.Path(j)
 	}
+	t.Weight = rcv.Weight()
 }
 
 func (rcv *Feature) UnPack() *FeatureT {
@@ -1141,8 +1144,22 @@ func (rcv *Feature) MutatePath(j int, n uint32) bool {
 	return false
 }
 
+// / How much its variance counts in choosing a split.
+func (rcv *Feature) Weight() float32 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		return rcv._tab.GetFloat32(o + rcv._tab.Pos)
+	}
+	return 0.0
+}
+
+// / How much its variance counts in choosing a split.
+func (rcv *Feature) MutateWeight(n float32) bool {
+	return rcv._tab.MutateFloat32Slot(10, n)
+}
+
 func FeatureStart(builder *flatbuffers.Builder) {
-	builder.StartObject(3)
+	builder.StartObject(4)
 }
 func FeatureAddKind(builder *flatbuffers.Builder, kind FeatureKind) {
 	builder.PrependByteSlot(0, byte(kind), 0)
@@ -1156,16 +1173,19 @@ func FeatureAddPath(builder *flatbuffers.Builder, path flatbuffers.UOffsetT) {
 func FeatureStartPathVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(4, numElems, 4)
 }
+func FeatureAddWeight(builder *flatbuffers.Builder, weight float32) {
+	builder.PrependFloat32Slot(3, weight, 0.0)
+}
 func FeatureEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
 }
 
 // / A binary tree of splits in preorder; its leaves are the regions, in order.
 type DivisionT struct {
-	Features   []*FeatureT `json:"features"`
-	Nodes      []byte      `json:"nodes"`
-	Bounds     []byte      `json:"bounds"`
-	Dependence []byte      `json:"dependence"`
+	Features  []*FeatureT `json:"features"`
+	Nodes     []byte      `json:"nodes"`
+	Bounds    []byte      `json:"bounds"`
+	Threshold float32     `json:"threshold"`
 }
 
 func (t *DivisionT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -1193,15 +1213,11 @@ func (t *DivisionT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	if t.Bounds != nil {
 		boundsOffset = builder.CreateByteString(t.Bounds)
 	}
-	dependenceOffset := flatbuffers.UOffsetT(0)
-	if t.Dependence != nil {
-		dependenceOffset = builder.CreateByteString(t.Dependence)
-	}
 	DivisionStart(builder)
 	DivisionAddFeatures(builder, featuresOffset)
 	DivisionAddNodes(builder, nodesOffset)
 	DivisionAddBounds(builder, boundsOffset)
-	DivisionAddDependence(builder, dependenceOffset)
+	DivisionAddThreshold(builder, t.Threshold)
 	return DivisionEnd(builder)
 }
 
@@ -1215,7 +1231,7 @@ func (rcv *Division) UnPackTo(t *DivisionT) {
 	}
 	t.Nodes = rcv.NodesBytes()
 	t.Bounds = rcv.BoundsBytes()
-	t.Dependence = rcv.DependenceBytes()
+	t.Threshold = rcv.Threshold()
 }
 
 func (rcv *Division) UnPack() *DivisionT {
@@ -1346,40 +1362,18 @@ func (rcv *Division) MutateBounds(j int, n byte) bool {
 	return false
 }
 
-// / Each region's dependence when it was made, 0 to 255.
-func (rcv *Division) Dependence(j int) byte {
+// / The gain below which no split was made.
+func (rcv *Division) Threshold() float32 {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
 	if o != 0 {
-		a := rcv._tab.Vector(o)
-		return rcv._tab.GetByte(a + flatbuffers.UOffsetT(j*1))
+		return rcv._tab.GetFloat32(o + rcv._tab.Pos)
 	}
-	return 0
+	return 0.0
 }
 
-func (rcv *Division) DependenceLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
-	if o != 0 {
-		return rcv._tab.VectorLen(o)
-	}
-	return 0
-}
-
-func (rcv *Division) DependenceBytes() []byte {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
-	if o != 0 {
-		return rcv._tab.ByteVector(o + rcv._tab.Pos)
-	}
-	return nil
-}
-
-// / Each region's dependence when it was made, 0 to 255.
-func (rcv *Division) MutateDependence(j int, n byte) bool {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
-	if o != 0 {
-		a := rcv._tab.Vector(o)
-		return rcv._tab.MutateByte(a+flatbuffers.UOffsetT(j*1), n)
-	}
-	return false
+// / The gain below which no split was made.
+func (rcv *Division) MutateThreshold(n float32) bool {
+	return rcv._tab.MutateFloat32Slot(10, n)
 }
 
 func DivisionStart(builder *flatbuffers.Builder) {
@@ -1403,11 +1397,8 @@ func DivisionAddBounds(builder *flatbuffers.Builder, bounds flatbuffers.UOffsetT
 func DivisionStartBoundsVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(1, numElems, 1)
 }
-func DivisionAddDependence(builder *flatbuffers.Builder, dependence flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(3, flatbuffers.UOffsetT(dependence), 0)
-}
-func DivisionStartDependenceVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
-	return builder.StartVector(1, numElems, 1)
+func DivisionAddThreshold(builder *flatbuffers.Builder, threshold float32) {
+	builder.PrependFloat32Slot(3, threshold, 0.0)
 }
 func DivisionEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
@@ -2006,7 +1997,6 @@ type DomainT struct {
 	Sizes    []uint32    `json:"sizes"`
 	Keys     *HistogramT `json:"keys"`
 	Division *DivisionT  `json:"division"`
-	Typical  []uint32    `json:"typical"`
 }
 
 func (t *DomainT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -2024,21 +2014,11 @@ func (t *DomainT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	}
 	keysOffset := t.Keys.Pack(builder)
 	divisionOffset := t.Division.Pack(builder)
-	typicalOffset := flatbuffers.UOffsetT(0)
-	if t.Typical != nil {
-		typicalLength := len(t.Typical)
-		DomainStartTypicalVector(builder, typicalLength)
-		for j := typicalLength - 1; j >= 0; j-- {
-			builder.PrependUint32(t.Typical[j])
-		}
-		typicalOffset = builder.EndVector(typicalLength)
-	}
 	DomainStart(builder)
 	DomainAddOwner(builder, t.Owner)
 	DomainAddSizes(builder, sizesOffset)
 	DomainAddKeys(builder, keysOffset)
 	DomainAddDivision(builder, divisionOffset)
-	DomainAddTypical(builder, typicalOffset)
 	return DomainEnd(builder)
 }
 
@@ -2051,11 +2031,6 @@ func (rcv *Domain) UnPackTo(t *DomainT) {
 	}
 	t.Keys = rcv.Keys(nil).UnPack()
 	t.Division = rcv.Division(nil).UnPack()
-	typicalLength := rcv.TypicalLength()
-	t.Typical = make([]uint32, typicalLength)
-	for j := 0; j < typicalLength; j++ {
-		t.Typical[j] = rcv.Typical(j)
-	}
 }
 
 func (rcv *Domain) UnPack() *DomainT {
@@ -2166,36 +2141,8 @@ func (rcv *Domain) Division(obj *Division) *Division {
 }
 
 // / Divides the keys that the owner lacks.
-// / Regions that stand for a key newer than the artifact.
-func (rcv *Domain) Typical(j int) uint32 {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
-	if o != 0 {
-		a := rcv._tab.Vector(o)
-		return rcv._tab.GetUint32(a + flatbuffers.UOffsetT(j*4))
-	}
-	return 0
-}
-
-func (rcv *Domain) TypicalLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
-	if o != 0 {
-		return rcv._tab.VectorLen(o)
-	}
-	return 0
-}
-
-// / Regions that stand for a key newer than the artifact.
-func (rcv *Domain) MutateTypical(j int, n uint32) bool {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
-	if o != 0 {
-		a := rcv._tab.Vector(o)
-		return rcv._tab.MutateUint32(a+flatbuffers.UOffsetT(j*4), n)
-	}
-	return false
-}
-
 func DomainStart(builder *flatbuffers.Builder) {
-	builder.StartObject(5)
+	builder.StartObject(4)
 }
 func DomainAddOwner(builder *flatbuffers.Builder, owner int32) {
 	builder.PrependInt32Slot(0, owner, -1)
@@ -2211,12 +2158,6 @@ func DomainAddKeys(builder *flatbuffers.Builder, keys flatbuffers.UOffsetT) {
 }
 func DomainAddDivision(builder *flatbuffers.Builder, division flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(3, flatbuffers.UOffsetT(division), 0)
-}
-func DomainAddTypical(builder *flatbuffers.Builder, typical flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(4, flatbuffers.UOffsetT(typical), 0)
-}
-func DomainStartTypicalVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
-	return builder.StartVector(4, numElems, 4)
 }
 func DomainEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
@@ -2671,7 +2612,7 @@ func (rcv *ShapeRelation) MutateRelation(n uint32) bool {
 	return rcv._tab.MutateUint32Slot(4, n)
 }
 
-// / Each region's correction: 0 for none of its rows, else 2^((b-128)/4).
+// / Each region's correction: 0 for none of its rows, else 2^((b-160)/8).
 func (rcv *ShapeRelation) Factors(j int) byte {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(6))
 	if o != 0 {
@@ -2697,7 +2638,7 @@ func (rcv *ShapeRelation) FactorsBytes() []byte {
 	return nil
 }
 
-// / Each region's correction: 0 for none of its rows, else 2^((b-128)/4).
+// / Each region's correction: 0 for none of its rows, else 2^((b-160)/8).
 func (rcv *ShapeRelation) MutateFactors(j int, n byte) bool {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(6))
 	if o != 0 {

@@ -246,7 +246,7 @@ func (q *Query) plan() error {
 	if q.logic.Err != nil || q.stage >= planned {
 		return q.logic.Err
 	}
-	if err := q.plans.Build(&q.logic, q.logic.All(), !q.model.options.frozen); err != nil {
+	if err := q.plans.Build(&q.logic, !q.model.options.frozen); err != nil {
 		return err
 	}
 	q.stage = planned

@@ -16,8 +16,8 @@ import (
 	"github.com/glue-cardest/glue/internal/kernel"
 )
 
-// maxRegions bounds a table's or a hub's regions, and so the length of a vector.
-const maxRegions = 1 << 14
+// MaxRegions bounds a table's or a hub's regions, and so the length of a vector.
+const MaxRegions = 1 << 14
 
 // Catalog is all of a model.
 type Catalog struct {
@@ -63,7 +63,7 @@ type Regions struct {
 }
 
 func newRegions(counts []uint32) (Regions, error) {
-	if len(counts) == 0 || len(counts) > maxRegions {
+	if len(counts) == 0 || len(counts) > MaxRegions {
 		return Regions{}, fmt.Errorf("%d regions", len(counts))
 	}
 	r := Regions{Counts: counts}

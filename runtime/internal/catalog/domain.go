@@ -51,7 +51,7 @@ func (c *Catalog) addDomains(m *fbs.ModelT) error {
 		if err != nil {
 			return err
 		}
-		if !inRange(f.Typical, len(f.Sizes)) || f.Sizes[len(f.Sizes)-1] != 1 {
+		if f.Sizes[len(f.Sizes)-1] != 1 {
 			return errors.New("a hub's regions are malformed")
 		}
 		c.Domains = append(c.Domains, &Domain{Regions: regions, Index: i, Frozen: f})

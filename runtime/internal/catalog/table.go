@@ -3,6 +3,7 @@ package catalog
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/glue-cardest/glue/fbs"
@@ -78,6 +79,11 @@ func newTable(r *fbs.RelationT) (*Table, error) {
 		if len(key.Columns) == 1 {
 			t.Columns[key.Columns[0]].Unique = true
 		}
+	}
+	// Estimates read these, and must not touch a mapping that may be closed.
+	r.Pairs = slices.Clone(r.Pairs)
+	for _, f := range r.Columns {
+		f.Clustering = slices.Clone(f.Clustering)
 	}
 	t.Leaf, err = leaf.New(r)
 	return t, err

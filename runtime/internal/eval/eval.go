@@ -1,4 +1,112 @@
+// Package eval prices a bound plan. It carries one vector over regions up each
+// tree: a table's vector is its leaf's selectivities times the messages from its
+// other joins, and crossing a link is one product with the link's fanout matrix.
 package eval
-import "github.com/glue-cardest/glue/runtime/internal/plan"
-type Evaluator struct{}
-func (e *Evaluator) Estimate(*plan.Set) float64 {return 0}
+
+import (
+	"math"
+
+	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/leaf"
+	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/runtime/internal/plan"
+)
+
+const (
+	// maxRows caps every count, so that the product of two is still finite.
+	maxRows = 1e150
+	// rounding is the relative error that float32 sums leave in an exact count.
+	rounding = 1e-6
+)
+
+// Evaluator is one goroutine's working memory. The zero Evaluator is ready for use.
+type Evaluator struct {
+	// Plugins, by table index, replace tables' leaves. It may be short or hold nils.
+	Plugins []Plugin
+
+	p *plan.Plan
+	stack
+	leaf  leaf.Scratch
+	masks [2*catalog.MaxRegions/64 + 2]uint64
+	extra [2]plan.Constraint
+}
+
+// Plugin is a table's own estimator.
+type Plugin interface {
+	// Fill sets each region's selectivity, from 0 to 1, under constraints on distinct columns.
+	Fill(regions []float32, constraints []plan.Constraint)
+}
+
+// Estimate returns the rows, or the groups, of a bound query.
+func (e *Evaluator) Estimate(s *plan.Set) float64 {
+	total := 0.0
+	for i := range s.Plans {
+		e.begin(&s.Plans[i])
+		rows, closing := e.rows()
+		if e.p.Grouped {
+			rows = e.distinct(rows, closing)
+		}
+		total += rows
+	}
+	if len(s.Plans) > 1 && e.p.Grouped {
+		total = min(total, combinations(e.p.Query))
+	}
+	return tidy(total)
+}
+
+func (e *Evaluator) begin(p *plan.Plan) { e.p, e.top = p, 0 }
+
+// tidy makes a count finite, and whole where only rounding keeps it from that.
+func tidy(rows float64) float64 {
+	if !(rows > 0) {
+		return 0
+	}
+	rows = min(rows, maxRows)
+	if whole := math.Round(rows); math.Abs(rows-whole) <= rounding*whole {
+		return whole
+	}
+	return rows
+}
+
+// rows returns the rows of the plan, and the share of its trees' rows that its residuals keep.
+func (e *Evaluator) rows() (rows, closing float64) {
+	main := &e.p.Blocks[0]
+	base := e.trees(0, counting)
+	if closing = 1; base > 0 {
+		for i := range e.p.Residuals {
+			closing *= min(1, e.closed(&e.p.Residuals[i], base)/base)
+		}
+	}
+	return base * closing * main.Thin * main.Growth, closing
+}
+
+// trees returns the size of the cross product of a block's trees, the one at its key left out.
+func (e *Evaluator) trees(block int, m mode) float64 {
+	rows := 1.0
+	for _, t := range e.p.Trees {
+		if t.Block == block && rows > 0 {
+			mark := e.top
+			v := e.gather(t.Root, plan.None, m&^existing)
+			rows = min(rows*e.sum(&v, t.Root), maxRows)
+			e.top = mark
+		}
+	}
+	return rows
+}
+
+// sum returns a node's product added up over its rows.
+func (e *Evaluator) sum(v *product, node int) float64 {
+	return min(kernel.Dot(e.p.Nodes[node].Regions.Sizes, v.data)*v.scale, maxRows)
+}
+
+// Contributions returns the rows of a plan that each region of a node takes part
+// in, before the plan's residuals.
+func (e *Evaluator) Contributions(p *plan.Plan, node int) []float64 {
+	e.begin(p)
+	v := e.gather(node, plan.None, counting)
+	rows := make([]float64, len(p.Nodes[node].Regions.Counts))
+	for r, n := range p.Nodes[node].Regions.Counts {
+		rows[r] = v.at(r) * float64(n)
+	}
+	return rows
+}

@@ -27,6 +27,7 @@ func (b *builder) attachBlocks() {
 		}
 		block := &b.Blocks[j.block]
 		block.Post = block.Kind != logic.Left && b.Nodes[b.leftTable(j.block)].Block != around
+		b.Posted = b.Posted || block.Post
 	}
 }
 
@@ -132,6 +133,7 @@ func (b *builder) attachByKey(block int, k key) {
 	// NOT IN must learn whether the subquery has a NULL.
 	b.Nodes[root].KeepsNull = b.Blocks[block].Kind == logic.NotIn && (!joins || b.Nodes[root].KeepsNull)
 	b.connect(parent, root, nil, block)
+	b.Nodes[right].Adorned = true
 	at := &b.Blocks[block]
 	at.Parent, at.Root, at.Viewer, at.Joined = parent, root, k.left, right
 }
@@ -145,8 +147,12 @@ func (b *builder) attachLoosely(j *join, around int) {
 		}
 	}
 	for i := range b.clauses {
-		if c := &b.clauses[i]; c.role == attachment && c.block == j.block && c.rels.Within(b.rels) && block.Loose == None {
-			block.Parent, block.Loose = int(b.NodeOf[c.a.Rel]), c.cond
+		if c := &b.clauses[i]; c.role == attachment && c.block == j.block && c.rels.Within(b.rels) && block.Reach == 0 {
+			left, right := c.a.Column, c.b.Column
+			values := float64(max(1, right.Frozen.Distinct))
+			block.Parent = int(b.NodeOf[c.a.Rel])
+			block.Reach = notNull(left) * min(1, values/float64(max(1, left.Frozen.Distinct)))
+			block.Repeats = max(1, right.Table.Total*notNull(right)/values)
 		}
 	}
 	b.Nodes[block.Parent].Adorned = true

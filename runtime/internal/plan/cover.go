@@ -165,11 +165,13 @@ func (b *builder) closestPair(class int) [2]int {
 
 // addNodes makes the nodes of the tables and the chosen hubs.
 func (b *builder) addNodes() {
+	b.resized, b.pinnable = false, false
 	for _, rel := range b.ranked {
 		if r := &b.Query.Rels[rel]; int(b.same[rel]) == rel {
 			b.NodeOf[rel] = int16(b.addNode(Node{Table: r.Table, Regions: &r.Table.Regions, Block: int(b.blockOf[rel])}))
-			if b.blockOf[rel] == 0 {
-				b.Scale *= r.Scale
+			b.resized = b.resized || r.Scale != 1
+			for _, key := range r.Table.Frozen.Unique {
+				b.pinnable = b.pinnable || len(key.Columns) > 1
 			}
 		}
 	}
@@ -179,7 +181,7 @@ func (b *builder) addNodes() {
 	}
 	firstHub := len(b.Nodes)
 	for _, s := range b.spokes {
-		if s.hub == len(b.Nodes)-firstHub {
+		if s.hub == len(b.Nodes)-firstHub { // hubs are numbered in the order of their first spokes
 			b.addHub(s.link.Domain, int(b.blockOf[s.rel]), false)
 		}
 	}

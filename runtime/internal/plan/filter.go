@@ -55,7 +55,8 @@ type store struct {
 	boxes       []Box
 
 	pending  []Constraint // the box being gathered
-	compound []int        // its conjuncts on several columns
+	given    [1]Constraint
+	compound []int // its conjuncts on several columns
 	splitter
 }
 
@@ -76,12 +77,18 @@ func (s *store) Release(m Mark) {
 func (p *Plan) bind() (err error) {
 	p.Release(Mark{})
 	for f := range p.Filters {
-		if p.Filters[f].Bound, err = p.Rebind(f, Change{}); err != nil {
+		if p.Filters[f].Bound, err = p.rebind(f, Change{}); err != nil {
 			return err
 		}
 	}
 	if err := p.bindBlocks(); err != nil {
 		return err
+	}
+	if p.Pins = p.Pins[:0]; p.pinnable {
+		p.bindPins()
+	}
+	if p.resized {
+		p.bindGrowth()
 	}
 	p.chooseRoots()
 	return nil
@@ -94,8 +101,13 @@ type Change struct {
 	Extra   []Constraint    // add these sets
 }
 
-// Rebind returns a filter bound anew, with a change. Once the plan is bound it cannot fail.
-func (p *Plan) Rebind(filter int, change Change) (Bound, error) {
+// Vary returns a filter of a bound plan with a change.
+func (p *Plan) Vary(filter int, change Change) Bound {
+	bound, _ := p.rebind(filter, change) // only a value can fail, and all were looked up once
+	return bound
+}
+
+func (p *Plan) rebind(filter int, change Change) (Bound, error) {
 	p.pending, p.compound = p.pending[:0], p.compound[:0]
 	onHub := p.Nodes[p.Filters[filter].Node].Table == nil
 	for a := p.Filters[filter].FirstAtom; a != None; a = p.Atoms[a].Next {
@@ -213,20 +225,17 @@ func (b *Box) Find(column *catalog.Column) *Constraint {
 }
 
 // bindBlocks prices the guesses, and conditions each block's key filter on its left side's.
-func (p *Plan) bindBlocks() (err error) {
+func (p *Plan) bindBlocks() error {
 	for i := range p.Blocks {
 		b := &p.Blocks[i]
-		b.Thin, b.GateShare, b.Given = float64(count(!b.Never)), 1, nil
+		b.Thin, b.GateShare, b.Growth, b.Given = float64(count(!b.Never)), 1, 1, nil
 		if b.Root == None || p.Nodes[b.Root].On == None || p.Nodes[b.Parent].On == None || len(b.Viewer.Columns) > 1 {
 			continue
 		}
 		on, key := p.Nodes[b.Root].On, b.Viewer.Columns[0]
 		if given := p.Filters[p.Nodes[b.Parent].On].Find(key); given != nil && p.Filters[on].Find(key) != nil && b.Kind != logic.NotIn {
-			extra := [1]Constraint{*given}
-			if p.Filters[on].Bound, err = p.Rebind(on, Change{Extra: extra[:]}); err != nil {
-				return err
-			}
-			b.Given = given
+			p.given[0] = *given
+			p.Filters[on].Bound, b.Given = p.Vary(on, Change{Extra: p.given[:]}), given
 		}
 	}
 	for _, g := range p.Guesses {

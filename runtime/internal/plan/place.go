@@ -23,9 +23,14 @@ func (b *builder) placeFilters() {
 		}
 	}
 	for m := range b.members {
-		if c := b.members[m].Col; b.members[m].self && c.Column.Frozen.Nulls > 0 && c.Column.Histogram != nil {
-			at := b.site(c).Node
-			b.addAtom(&b.Nodes[at].On, at, Atom{Cond: None, Column: c.Column, Rel: c.Rel, Joined: true})
+		if b.members[m].self {
+			b.rejectNull(b.members[m].Col)
+		}
+	}
+	for i := range b.matches {
+		// A cycle's rate is measured among the rows that have a value to close on.
+		if c := b.matches[i].col(b.matches[i].shape.Closing.Right); keyDomain(c.Column) == nil || !b.joinsOn(c) {
+			b.rejectNull(c)
 		}
 	}
 	for i := range b.clauses {
@@ -39,6 +44,13 @@ func (b *builder) placeFilters() {
 	}
 }
 
+func (b *builder) rejectNull(c logic.Col) {
+	if c.Column.Frozen.Nulls > 0 && c.Column.Placement != fbs.PlacementExcluded {
+		at := b.site(c).Node
+		b.addAtom(&b.Nodes[at].On, at, Atom{Cond: None, Column: c.Column, Rel: c.Rel, Joined: true})
+	}
+}
+
 func (b *builder) placeFilter(c *clause) {
 	atom := Atom{Cond: c.cond, Rel: c.rels.First()}
 	at := int(b.NodeOf[atom.Rel])
@@ -46,11 +58,12 @@ func (b *builder) placeFilter(c *clause) {
 		col := c.a
 		col, atom.Joined = b.pricedAs(col)
 		at, atom.Column = b.site(col).Node, col.Column
-		if b.Nodes[at].Table != nil && atom.Joined || b.Nodes[at].Table == nil && col.Column.Placement == fbs.PlacementHub && atom.Joined {
-			b.Separable = false // a sub-plan may price it on another table
+		if atom.Joined && (col.Column.Placement != fbs.PlacementKey || b.Query.Conds[c.cond].Strict == 0) {
+			b.Separable = false // a sub-plan may price it on another table, or let its NULLs through
 		}
 	}
 	if c.role == postFilter {
+		b.Posted = true
 		b.addAtom(&b.Nodes[at].Post, at, atom)
 	} else {
 		b.addAtom(&b.Nodes[at].On, at, atom)
@@ -79,7 +92,7 @@ func (b *builder) pricedAs(c logic.Col) (logic.Col, bool) {
 			best, bestScore = x.Col, score
 		}
 	}
-	if best.Column.Load() != nil || best.Column.Histogram == nil {
+	if best.Column.Placement == fbs.PlacementExcluded {
 		best = c
 	}
 	return best, members > 1
@@ -127,11 +140,10 @@ func (b *builder) placeResiduals() {
 
 func (b *builder) addResidual(x logic.Col, op schema.Op, y logic.Col, cond int) {
 	if op != schema.Equal && b.equals(x, y) {
-		if op == schema.LessOrEqual || op == schema.GreaterOrEqual {
-			at := b.site(x).Node
-			b.addAtom(&b.Nodes[at].On, at, Atom{Cond: None, Column: x.Column, Rel: x.Rel, Joined: true})
-		} else {
+		if op != schema.LessOrEqual && op != schema.GreaterOrEqual {
 			b.Blocks[0].Never = true
+		} else {
+			b.rejectNull(x)
 		}
 		b.Separable = false
 		return
@@ -151,26 +163,5 @@ func (b *builder) addResidual(x logic.Col, op schema.Op, y logic.Col, cond int) 
 	b.Residuals = append(b.Residuals, r)
 	if last := &b.Residuals[len(b.Residuals)-1]; op != schema.Equal {
 		last.Measured = b.matchShape(last)
-	}
-}
-
-// placeGroups finds the node of each grouping column, one for each class.
-func (b *builder) placeGroups() {
-	if b.rels != b.Query.All() {
-		return
-	}
-	null, _ := b.nullsBelow(logic.Clause{Scope: b.rels, Join: None})
-groups:
-	for _, c := range b.Query.Groups {
-		if c = b.resolve(c, null); null.Has(c.Rel) {
-			continue
-		}
-		c, _ = b.pricedAs(c)
-		for _, other := range b.Groups {
-			if other.Col == c {
-				continue groups
-			}
-		}
-		b.Groups = append(b.Groups, b.site(c))
 	}
 }

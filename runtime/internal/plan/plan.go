@@ -28,16 +28,22 @@ type Plan struct {
 	Factors   []Factor
 	Residuals []Residual
 	Guesses   []Guess
-	Groups    []Site
+	Pins      []Pin
+	Groups    []Group
 	NodeOf    [logic.MaxRels]int16 // each table's node
-	Scale     float64
 
+	// Grouped means that the plan's result is its groups, not its rows.
+	Grouped bool
+	// Posted means that something is filtered after an outer join.
+	Posted bool
 	// Separable means that every connected sub-plan is a subtree of this plan.
 	Separable bool
 	// Extrapolate means that values past those in the artifact are expected.
 	Extrapolate bool
 
 	store
+	pinnable  bool // a table has a unique key of several columns
+	resized   bool // a table has grown or shrunk
 	flattened bool // a FULL join was taken for a LEFT join
 }
 
@@ -59,7 +65,7 @@ type Node struct {
 	On, Post int
 	// Mask, if set, multiplies the node's vector while a cycle is being closed.
 	Mask []float32
-	// Adorned means that a Factor, or a Block without a key, applies to the node.
+	// Adorned means that a Factor, a Pin or a Block may apply to the node.
 	Adorned bool
 }
 
@@ -83,13 +89,16 @@ type Block struct {
 	Joined       int           // the table node that the join's other conditions thin
 	Post         bool          // it filters the result of an enclosing outer join
 	Gate         int           // the filter of the ON conditions on the left table
-	Loose        int           // an equality without a domain, for a join with no key
 	Never        bool          // the join matches nothing
+	// With an equality that has no domain, Reach is the share of left rows whose
+	// value is on the right, and Repeats the right's rows a value.
+	Reach, Repeats float64
 
 	// Set by Bind: the shares that the Guesses let through, and the filter on the
 	// key that the left side already has.
 	Thin, GateShare float64
 	Given           *Constraint
+	Growth          float64 // of its rows since the build
 }
 
 // Tree is a connected part of a block, other than the one with its Root.
@@ -120,6 +129,20 @@ type Site struct {
 	Node int
 }
 
+// Group is something that a query's groups differ in: a column, or with a nil
+// Column the rows or the keys of a node.
+type Group struct {
+	Site
+	Table int // the node of the table that it belongs to
+}
+
+// Pin bounds the rows of a table whose filters give values for all columns of a unique key.
+type Pin struct {
+	Node int
+	Box  // those filters
+	Most float64
+}
+
 // Residual is a comparison of two columns that no key domain covers.
 type Residual struct {
 	A, B     Site
@@ -137,7 +160,7 @@ type Guess struct {
 }
 
 func (p *Plan) reset(q *logic.Query, extrapolate bool) {
-	p.Query, p.Extrapolate, p.Scale, p.Separable, p.flattened = q, extrapolate, 1, true, false
+	p.Query, p.Extrapolate, p.Separable, p.flattened, p.Posted = q, extrapolate, true, false, false
 	p.Nodes, p.Arcs, p.Blocks, p.Trees = p.Nodes[:0], p.Arcs[:0], p.Blocks[:0], p.Trees[:0]
 	p.Filters, p.Atoms, p.Factors = p.Filters[:0], p.Atoms[:0], p.Factors[:0]
 	p.Residuals, p.Guesses, p.Groups = p.Residuals[:0], p.Guesses[:0], p.Groups[:0]

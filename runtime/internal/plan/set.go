@@ -16,8 +16,19 @@ type Set struct {
 	builder builder
 }
 
-// Build plans the sub-plan of q that joins rels.
-func (s *Set) Build(q *logic.Query, rels logic.Rels, extrapolate bool) error {
+// Build plans a whole query.
+func (s *Set) Build(q *logic.Query, extrapolate bool) error {
+	s.builder.whole = true
+	return s.build(q, q.All(), extrapolate)
+}
+
+// BuildJoin plans the join of some of a query's tables, without its grouping.
+func (s *Set) BuildJoin(q *logic.Query, rels logic.Rels, extrapolate bool) error {
+	s.builder.whole = false
+	return s.build(q, rels, extrapolate)
+}
+
+func (s *Set) build(q *logic.Query, rels logic.Rels, extrapolate bool) error {
 	s.Plans = s.Plans[:0]
 	// Bit i of halves chooses a half of the i-th FULL join met; which are met
 	// depends on the halves before, so they are walked as a tree.
@@ -65,6 +76,8 @@ type builder struct {
 	rank    [logic.MaxRels]int8
 	clauses []clause
 	matches []match
+	whole   bool        // the grouping is wanted too
+	grouped []logic.Col // the grouping columns that are not placed yet
 	classes
 	cover
 }
@@ -83,7 +96,7 @@ func (b *builder) build(p *Plan, rels logic.Rels, halves uint64) int {
 	b.placeResiduals()
 	b.placeGroups()
 	b.findTrees()
-	p.Separable = p.Separable && len(p.Blocks) == 1 && len(p.Residuals)+len(p.Guesses)+len(p.Factors) == 0
+	p.Separable = p.Separable && !p.resized && len(p.Blocks) == 1 && len(p.Residuals)+len(p.Guesses)+len(p.Factors) == 0
 	return met
 }
 

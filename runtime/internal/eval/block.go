@@ -1,0 +1,168 @@
+package eval
+
+import (
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/runtime/internal/plan"
+)
+
+// crossBlock multiplies v by the message of an outer, semi or anti join.
+func (e *Evaluator) crossBlock(v *product, node, a int, m mode) {
+	arc := &e.p.Arcs[a]
+	b := &e.p.Blocks[arc.Block]
+	switch {
+	case node == b.Root && arc.Link == nil: // from inside the block, a row needs its left side
+		left := e.gather(arc.To, a^1, m)
+		e.combine(v, &left)
+	case node == b.Parent && arc.Link != nil:
+		left := e.gather(arc.To, a^1, m)
+		e.up(&left, arc.Link, nil)
+		e.combine(v, &left)
+	case skips(b, m):
+	case arc.Link != nil:
+		message := e.gather(arc.To, a^1, m)
+		e.down(&message, arc.Link, nil)
+		e.gate(&message, node, b)
+		e.combine(v, &message)
+	default:
+		message := e.blockMessage(arc.Block, a, m)
+		e.combine(v, &message)
+	}
+}
+
+// skips reports whether a block has no say in which rows of an enclosing outer join match.
+func skips(b *plan.Block, m mode) bool {
+	return m&matching != 0 && (b.Post || b.Kind == logic.Left && m&existing != 0)
+}
+
+// blockMessage returns, by hub region, the rows that a join makes of one left row.
+func (e *Evaluator) blockMessage(block, a int, m mode) product {
+	b := &e.p.Blocks[block]
+	if b.Kind == logic.Left {
+		return e.leftMessage(block, a, m)
+	}
+	found := e.blockProduct(block, a, existing)
+	if b.Kind == logic.Semi {
+		return found
+	}
+	message := start(len(found.data))
+	out, _ := e.rewrite(&message)
+	for h := range out {
+		out[h] = float32(max(0, 1-found.at(h)))
+	}
+	if b.Kind == logic.NotIn {
+		// A NULL in the subquery rejects every row, and a NULL key passes only an empty one.
+		null := e.p.Nodes[b.Root].Domain.Null()
+		noNull, rows := out[null], e.blockProduct(block, a, counting)
+		for h := range out {
+			out[h] *= noNull
+		}
+		out[null] = float32(max(0, 1-e.sum(&rows, b.Root)))
+	}
+	return message
+}
+
+func (e *Evaluator) leftMessage(block, a int, m mode) product {
+	found := e.blockProduct(block, a, existing|matching)
+	rows := e.blockProduct(block, a, m)
+	if m&existing == 0 {
+		rows.scale *= e.p.Blocks[block].Growth
+	}
+	message := start(len(rows.data))
+	out, _ := e.rewrite(&message)
+	message.scale = max(1, rows.scale)
+	message.bound = rows.bound + 1
+	for h := range out {
+		chance, matches := min(1, found.at(h)), rows.at(h)
+		if !e.p.Posted {
+			matches = max(matches, chance)
+		}
+		out[h] = float32((matches + 1 - chance) / message.scale)
+	}
+	e.tame(&message)
+	return message
+}
+
+// blockProduct returns the product of a block's right side, by region of its key.
+func (e *Evaluator) blockProduct(block, a int, m mode) product {
+	b := &e.p.Blocks[block]
+	v := e.gather(b.Root, a^1, m)
+	others := e.trees(block, m)
+	if m&existing != 0 {
+		others = min(others, 1)
+	}
+	v.scale = min(v.scale*others, maxRows)
+	if b.Given != nil {
+		given := e.keyShares(e.p.Nodes[b.Root].Domain, b.Given)
+		dst, src := e.rewrite(&v)
+		for h, share := range given {
+			if dst[h] = src[h]; share > 0 {
+				dst[h] /= share
+			}
+		}
+	}
+	return v
+}
+
+// gate turns a block's message into that of a left table of which only some rows meet the ON condition.
+func (e *Evaluator) gate(message *product, node int, b *plan.Block) {
+	n := &e.p.Nodes[node]
+	open, all := start(len(message.data)), start(len(message.data))
+	if b.Gate != plan.None {
+		e.filter(&open, n, &e.p.Filters[b.Gate].Bound)
+		if n.On != plan.None {
+			e.filter(&all, n, &e.p.Filters[n.On].Bound)
+		}
+	}
+	shut := 1.0
+	if b.Kind == logic.Semi {
+		shut = 0
+	}
+	was := *message
+	dst, _ := e.rewrite(message)
+	message.scale = max(1, was.scale)
+	for r := range dst {
+		share := 0.0
+		if rows := all.at(r); rows > 0 {
+			share = min(1, open.at(r)/rows) * b.GateShare
+		}
+		dst[r] = float32((share*was.at(r) + (1-share)*shut) / message.scale)
+	}
+	message.bound++
+}
+
+// crossKeyless multiplies v by the message of a block that joins by no key, which is one number.
+func (e *Evaluator) crossKeyless(v *product, block int, m mode) {
+	b := &e.p.Blocks[block]
+	if skips(b, m) {
+		return
+	}
+	message := start(len(v.data))
+	switch b.Kind {
+	case logic.Left:
+		chance := e.anyKeyless(block, matching)
+		matches := e.trees(block, m) * b.Thin * b.Growth
+		if m&existing != 0 {
+			matches = min(matches, chance)
+		} else if !e.p.Posted {
+			matches = max(matches, chance)
+		}
+		message.scale = matches + 1 - chance
+	case logic.Semi:
+		message.scale = e.anyKeyless(block, counting)
+	default:
+		message.scale = 1 - e.anyKeyless(block, counting)
+	}
+	e.gate(&message, b.Parent, b)
+	e.combine(v, &message)
+}
+
+// anyKeyless returns the chance that a left row has a match in a block without a key.
+func (e *Evaluator) anyKeyless(block int, m mode) float64 {
+	b := &e.p.Blocks[block]
+	rows := e.trees(block, m)
+	if b.Reach == 0 {
+		return anyOf(rows, b.Thin)
+	}
+	// Only some left values are on the right at all, and those have its rows a value.
+	return b.Reach * anyOf(b.Repeats, rows*b.Thin/(b.Reach*b.Repeats))
+}

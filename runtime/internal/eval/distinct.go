@@ -1,0 +1,156 @@
+package eval
+
+import (
+	"math"
+	"slices"
+
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/distinct"
+	"github.com/glue-cardest/glue/internal/histogram"
+	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/runtime/internal/plan"
+)
+
+// combinations returns the most groups that a query can have.
+func combinations(q *logic.Query) float64 {
+	most := 1.0
+	for _, c := range q.Groups {
+		if c.Else != 0 {
+			return maxRows
+		}
+		most = min(most*(float64(c.Column.Frozen.Distinct)+1), maxRows)
+	}
+	return most
+}
+
+// distinct returns the groups that a plan's rows form. closing is the share of
+// its trees' rows that are among them.
+func (e *Evaluator) distinct(rows, closing float64) float64 {
+	if len(e.p.Query.Groups) == 0 {
+		return 1
+	}
+	if len(e.p.Groups) == 0 || rows <= 1 {
+		return min(rows, 1)
+	}
+	thin := closing * e.p.Blocks[0].Thin
+	// Columns of one table are combined over its rows, each once however often it joins.
+	var all distinct.Profile
+	for i, g := range e.p.Groups {
+		if slices.ContainsFunc(e.p.Groups[:i], func(x plan.Group) bool { return x.Table == g.Table }) {
+			continue
+		}
+		one := e.tableProfile(e.p.Groups[i:], thin)
+		if i == 0 {
+			all = one
+			continue
+		}
+		all.Stretch(rows)
+		one.Stretch(rows)
+		all = distinct.Pairs(&all, &one, 1)
+	}
+	return min(max(all.Values(), 1), rows)
+}
+
+// tableProfile returns the combinations of the groups that are on the first one's table.
+func (e *Evaluator) tableProfile(groups []plan.Group, thin float64) distinct.Profile {
+	first := groups[0]
+	all, rows := e.profile(first, thin), -1.0
+	for i, g := range groups {
+		if i == 0 || g.Table != first.Table {
+			continue
+		}
+		if rows < 0 {
+			present := e.presence(first.Table, thin)
+			rows = e.sum(&present, first.Table)
+			all.Stretch(rows)
+		}
+		independence := 1.0
+		for _, before := range groups[:i] {
+			if before.Table == g.Table && before.Column != nil && g.Column != nil {
+				independence = min(independence, catalog.Independence(before.Column, g.Column))
+			}
+		}
+		one := e.profile(g, thin)
+		one.Stretch(rows)
+		all = distinct.Pairs(&all, &one, independence)
+	}
+	return all
+}
+
+// presence returns the chance that a row of a node is in the result, of which
+// only the share thin is kept by conditions on several nodes.
+func (e *Evaluator) presence(node int, thin float64) product {
+	v := e.gather(node, plan.None, existing)
+	if thin >= 1 {
+		return v
+	}
+	was, tuples := v, e.gather(node, plan.None, counting)
+	dst, _ := e.rewrite(&v)
+	v.scale = 1
+	for r := range dst {
+		if chance := min(1, was.at(r)); chance > 0 {
+			dst[r] = float32(chance * anyOf(max(1, tuples.at(r)/chance), thin))
+		} else {
+			dst[r] = 0
+		}
+	}
+	return v
+}
+
+// profile returns the values that one group takes in the result.
+func (e *Evaluator) profile(g plan.Group, thin float64) (out distinct.Profile) {
+	n := &e.p.Nodes[g.Node]
+	if g.Column == nil || g.Column.Placement == fbs.PlacementKey { // each row of the node is a value
+		present, tuples := e.presence(g.Node, thin), e.gather(g.Node, plan.None, counting)
+		for r, size := range n.Regions.Counts {
+			out.Add(min(1, present.at(r))*float64(size), tuples.at(r)*float64(size))
+		}
+		return out
+	}
+	if g.Column.Histogram == nil {
+		present := e.presence(g.Node, thin)
+		rows, values := e.sum(&present, g.Node), float64(g.Column.Frozen.Distinct+min(g.Column.Frozen.Nulls, 1))
+		out.Add(values*anyOf(n.Regions.Total/max(1, values), rows/max(1, n.Regions.Total)), rows)
+		return out
+	}
+	// The filter on the column itself picks buckets; it does not thin them.
+	cover, mark := histogram.Cover(nil), e.p.Mark()
+	if n.On != plan.None {
+		f := &e.p.Filters[n.On]
+		if c := f.Find(g.Column); c != nil {
+			was := f.Bound
+			cover, f.Bound = c.Cover, e.p.Vary(n.On, plan.Change{Omit: g.Column})
+			defer func() { f.Bound = was; e.p.Release(mark) }()
+		}
+	}
+	present := e.presence(g.Node, thin)
+	e.addBuckets(&out, g.Column.Histogram, cover, &present)
+	return out
+}
+
+// addBuckets adds each bucket's values that have a row present; with a nil cover, of every bucket.
+func (e *Evaluator) addBuckets(out *distinct.Profile, h *histogram.Histogram, cover histogram.Cover, present *product) {
+	hazards := e.take(len(present.data))
+	for r := range hazards {
+		hazards[r] = float32(hazard(present.at(r)))
+	}
+	for b := range h.Buckets() {
+		share := 1.0
+		if cover != nil {
+			share = float64(cover.Share(uint32(b)))
+		}
+		rows, risk := 0.0, 0.0
+		for _, c := range h.Counts.Row(b) {
+			rows += float64(c.Count) * min(1, present.at(int(c.Column)))
+			risk += float64(c.Count) * float64(hazards[c.Column])
+		}
+		switch values, all := float64(h.Distinct(b)), h.Below[b+1]-h.Below[b]; {
+		case share == 0 || rows == 0:
+		case values == 1:
+			out.Add(min(rows, -math.Expm1(-risk)), rows)
+		default:
+			out.Add(share*values*anyOf(all/values, rows/all), share*rows)
+		}
+	}
+}
