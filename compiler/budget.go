@@ -1,0 +1,166 @@
+package compiler
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/glue-cardest/glue/compiler/internal/count"
+	"github.com/glue-cardest/glue/compiler/internal/fit"
+	"github.com/glue-cardest/glue/compiler/internal/tune"
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/artifact"
+)
+
+const (
+	// cellBytes is about what a matrix cell takes, with its share of what else grows with the regions.
+	cellBytes = 2
+	// slack is the share of the budget that may stay unspent.
+	slack = 0.03
+)
+
+// matrixShare is the most of the budget that goes to fanout matrices, and
+// leastShare the most that goes to a model with its coarsest histograms.
+var matrixShare, leastShare = tune.F("MATRIX", 0.25), tune.F("LEAST", 0.6)
+
+// BudgetError is the error for a budget that no model of the database fits.
+type BudgetError struct {
+	Budget int64
+	Least  int64 // the least budget that works
+}
+
+func (e *BudgetError) Error() string {
+	return fmt.Sprintf("a budget of %d bytes is too small for this schema; the least that works is %d bytes", e.Budget, e.Least)
+}
+
+// freeze fits the leaves and encodes the model. While the budget leaves too little
+// for histograms, it gives up regions.
+func (c *compilation) freeze(ctx context.Context) error {
+	caps := count.Caps{Regions: maxRegions, Matrix: c.settings.cells, Total: int(matrixShare * float64(c.settings.budget) / cellBytes)}
+	if c.recipe.Regions > 0 {
+		caps.Total = math.MaxInt
+	}
+	for l := c.layout; ; {
+		var err error
+		if l, err = l.Coarsen(ctx, caps); err != nil {
+			return err
+		}
+		f, err := c.newFitting(ctx, l)
+		if err != nil {
+			return err
+		}
+		caps.Regions = 1
+		for _, d := range l.Divisions {
+			caps.Regions = max(caps.Regions, d.Regions())
+		}
+		over := f.least / (leastShare * float64(c.settings.budget))
+		if over <= 1 || caps.Regions == 1 {
+			return c.spend(ctx, f, caps.Regions == 1)
+		}
+		caps.Regions = max(1, int(float64(caps.Regions)/max(over*over, 1.3)))
+	}
+}
+
+// fitting is a layout's model with its leaves still open.
+type fitting struct {
+	*fit.Fit
+	model *fbs.ModelT
+	// fixed is the size without the leaves, and least about that with the smallest.
+	fixed, least float64
+}
+
+func (c *compilation) newFitting(ctx context.Context, l *count.Layout) (*fitting, error) {
+	s := c.settings
+	o := fit.Options{
+		Excluded: c.excluded, Used: c.guide.Used, Budget: s.budget, Seed: c.recipe.Seed, Exact: c.isExact(),
+		Width: s.width, SampleRows: s.sampleRows, Lookups: s.lookups, TimePrice: s.timePrice,
+	}
+	for _, leaf := range c.recipe.Leaves {
+		o.Leaves = append(o.Leaves, leafKinds[leaf])
+	}
+	f := &fitting{}
+	var err error
+	if f.model, err = c.skeleton(ctx, l); err != nil {
+		return nil, err
+	}
+	bare, err := c.measure(f.model)
+	if err != nil {
+		return nil, err
+	}
+	if f.Fit, err = fit.New(ctx, l, o); err != nil {
+		return nil, err
+	}
+	f.fixed = float64(len(bare))
+	f.least = f.fixed + f.Within(0, 0).Bytes
+	return f, nil
+}
+
+// measure encodes a model in the form that the budget applies to. A preset's
+// applies to the compressed one, so that both forms hold the same model.
+func (c *compilation) measure(m *fbs.ModelT) ([]byte, error) {
+	return artifact.Encode(m, !c.options.Plain || c.recipe.Budget == 0)
+}
+
+// spend finds the best leaves that fit. Their sizes are estimates, so it
+// encodes them, and corrects its aim by what they really took.
+func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) error {
+	budget := float64(c.settings.budget)
+	aim := budget - f.fixed
+	var best *fit.Choice
+	for try := 0; best == nil || try < 3; try++ {
+		choice := f.Within(aim, c.settings.price)
+		if best != nil && choice.Bytes <= best.Bytes {
+			break
+		}
+		if err := f.Freeze(ctx, choice, f.model); err != nil {
+			return err
+		}
+		encoded, err := c.measure(f.model)
+		if err != nil {
+			return err
+		}
+		size := float64(len(encoded))
+		switch {
+		case size <= budget:
+			best, c.result.Artifact = &choice, encoded
+		case best == nil && choice.Bytes <= f.least-f.fixed+0.5 && !coarsest:
+			return c.freezeCoarsest(ctx)
+		case best == nil && choice.Bytes <= f.least-f.fixed+0.5:
+			return &BudgetError{c.settings.budget, int64(size) + budgetDigits}
+		}
+		if size <= budget && size >= (1-slack)*budget {
+			break
+		}
+		aim = choice.Bytes * ((1-slack/2)*budget - f.fixed) / max(1, size-f.fixed)
+	}
+	return c.reform()
+}
+
+// budgetDigits covers the bytes by which naming another budget in the recipe can grow the artifact.
+const budgetDigits = 16
+
+func (c *compilation) freezeCoarsest(ctx context.Context) error {
+	l, err := c.layout.Coarsen(ctx, count.Caps{Regions: 1, Matrix: math.MaxInt, Total: math.MaxInt})
+	if err != nil {
+		return err
+	}
+	f, err := c.newFitting(ctx, l)
+	if err != nil {
+		return err
+	}
+	return c.spend(ctx, f, true)
+}
+
+// reform puts the artifact in the form that was asked for, if it was measured in the other.
+func (c *compilation) reform() error {
+	if !c.options.Plain || c.recipe.Budget > 0 {
+		return nil
+	}
+	file, err := artifact.Load(c.result.Artifact)
+	if err != nil {
+		return err
+	}
+	defer file.Close() //nolint:errcheck // it only gives memory back
+	c.result.Artifact, err = artifact.Encode(file.Model, false)
+	return err
+}

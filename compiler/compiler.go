@@ -1,0 +1,85 @@
+// Package compiler reads a database and freezes a model of its joins into an
+// artifact, which package runtime estimates from. It needs cgo, for the SQL parser.
+//
+// Its functions use all cores, and may be called from several goroutines. The
+// same rows, schema, workload and options give the same bytes.
+package compiler
+
+import (
+	"context"
+
+	"github.com/glue-cardest/glue/compiler/internal/closure"
+	"github.com/glue-cardest/glue/compiler/internal/count"
+	"github.com/glue-cardest/glue/compiler/internal/dataset"
+	"github.com/glue-cardest/glue/compiler/internal/guide"
+	"github.com/glue-cardest/glue/compiler/internal/keys"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// Result is what a build made.
+type Result struct {
+	// Artifact is the content of a .glue file.
+	Artifact []byte
+}
+
+// compilation is what the passes hand on.
+type compilation struct {
+	options  Options
+	location string
+
+	schema   *schema.Schema
+	workload []schema.Shape
+	recipe   *recipe
+	settings settings
+	declared []keys.Declared
+	excluded [][]bool
+
+	db     *dataset.Database
+	graph  *keys.Graph
+	shapes []*closure.Shape
+	guide  *guide.Guide
+	layout *count.Layout
+	result Result
+}
+
+// pass is one step of a compilation.
+type pass struct {
+	name string
+	run  func(*compilation, context.Context) error
+}
+
+// Build compiles the database at source, a folder with one file a table.
+func Build(ctx context.Context, source string, o Options) (*Result, error) {
+	return compile(ctx, &compilation{options: o, location: source}, []pass{
+		{"reading the tables", (*compilation).read},
+		{"numbering the keys", (*compilation).indexKeys},
+		{"choosing the decomposition tree", (*compilation).decompose},
+		{"learning the divisions", (*compilation).divide},
+		{"fitting the leaves", (*compilation).freeze},
+	})
+}
+
+func compile(ctx context.Context, c *compilation, passes []pass) (*Result, error) {
+	if err := c.options.Check(); err != nil {
+		return nil, err
+	}
+	defer c.release()
+	for _, p := range passes {
+		if err := p.run(c, ctx); err != nil {
+			return nil, err
+		}
+	}
+	return &c.result, nil
+}
+
+func (c *compilation) release() {
+	if c.db != nil {
+		_ = c.db.Close() // it only gives memory back
+	}
+}
+
+func (c *compilation) warn(message string) {
+	if c.options.Warn != nil {
+		c.options.Warn(message)
+	}
+}

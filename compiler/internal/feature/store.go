@@ -1,0 +1,166 @@
+package feature
+
+import (
+	"fmt"
+	"hash/fnv"
+	"sync"
+
+	"github.com/glue-cardest/glue/compiler/internal/dataset"
+	"github.com/glue-cardest/glue/compiler/internal/decompose"
+	"github.com/glue-cardest/glue/compiler/internal/keys"
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// maxKept bounds the bytes of hidden columns that are kept between uses.
+const maxKept = 256 << 20
+
+// Store computes features. It may be used from many goroutines.
+type Store struct {
+	*keys.Graph
+	Forest []decompose.Node
+	// Closures gives, for a shape and one of its tables, each row's share of tuples that close it.
+	Closures func(shape, table int) []float32
+
+	mutex sync.Mutex
+	kept  map[string][]uint16
+	bytes int
+}
+
+// Values returns a feature of a unit.
+func (s *Store) Values(u *Unit, f *Feature) Values {
+	switch {
+	case f.Kind == fbs.FeatureKindAttribute:
+		return Values{via: u.Keys, wide: u.Columns(s.Graph)[f.Subject].Codes}
+	case f.Kind == fbs.FeatureKindFrequency:
+		column := s.Tables[u.Table].Columns[f.Subject]
+		return Values{via: column.Codes, narrow: countCodes(column.Counts())}
+	case f.Kind == fbs.FeatureKindClosure:
+		return Values{narrow: s.remember(f, []uint32{uint32(u.Table)}, func() []uint16 { return s.closure(int(f.Subject), u.Table) })}
+	case u.Table < 0:
+		return Values{via: u.Keys, narrow: s.byKey(f, f.Path)}
+	}
+	return Values{via: s.Links[f.Path[0]].KeyOf, narrow: s.byKey(f, f.Path[1:])}
+}
+
+func (s *Store) remember(f *Feature, path []uint32, compute func() []uint16) []uint16 {
+	name := fmt.Sprint(f.Kind, f.Subject, path)
+	s.mutex.Lock()
+	codes := s.kept[name]
+	s.mutex.Unlock()
+	if codes != nil {
+		return codes
+	}
+	codes = compute()
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.kept == nil {
+		s.kept = map[string][]uint16{}
+	}
+	if s.bytes+2*len(codes) <= maxKept {
+		s.kept[name], s.bytes = codes, s.bytes+2*len(codes)
+	}
+	return codes
+}
+
+// byKey returns a feature for each key of the domain from which a path enters its first table.
+func (s *Store) byKey(f *Feature, path []uint32) []uint16 {
+	return s.remember(f, path, func() []uint16 {
+		in := s.Links[path[0]]
+		switch {
+		case f.Kind == fbs.FeatureKindSide:
+			return countCodes(sumByKey(in, s.Joined(in.Table, s.Side(int(f.Subject), in.Table))))
+		case f.Kind == fbs.FeatureKindFanout && len(path) == 1:
+			return countCodes(in.Fanout)
+		case f.Kind == fbs.FeatureKindFanout:
+			return countCodes(s.along(path, nil))
+		}
+		column := s.Tables[s.Links[path[len(path)-1]].Table].Columns[f.Subject]
+		ranks := Ranks(column)
+		sums, rows := s.along(path, func(row int) float32 { return ranks[column.Codes[row]] }), s.along(path, nil)
+		codes := dataset.Make[uint16](len(sums))
+		for key, n := range rows {
+			if n > 0 {
+				codes[key] = shareCode(sums[key] / n)
+			}
+		}
+		return codes
+	})
+}
+
+// along returns, by key, the sum of a value over the rows at the end of a path; with nil, their number.
+func (s *Store) along(path []uint32, value func(row int) float32) []float32 {
+	in := s.Links[path[0]]
+	if len(path) > 1 {
+		out, further := s.Links[path[1]], s.along(path[2:], value)
+		value = func(row int) float32 { return further[out.KeyOf[row]] }
+	}
+	sums := dataset.Make[float32](len(in.Fanout))
+	if value == nil {
+		for key, rows := range in.Fanout {
+			sums[key] = float32(rows)
+		}
+		return sums
+	}
+	exact := dataset.Make[float64](len(sums)) // a float32 stops growing at 2^24 rows
+	for row, key := range in.KeyOf {
+		exact[key] += float64(value(row))
+	}
+	for key := 1; key < len(sums); key++ {
+		sums[key] = float32(exact[key])
+	}
+	return sums
+}
+
+func countCodes[T uint32 | float32](counts []T) []uint16 {
+	var small [256]uint16 // spares most logarithms
+	for n := range small {
+		small[n] = countCode(float64(n))
+	}
+	codes := dataset.Make[uint16](len(counts))
+	for i, n := range counts {
+		if n < 256 {
+			codes[i] = small[uint8(n)]
+		} else {
+			codes[i] = countCode(float64(n))
+		}
+	}
+	return codes
+}
+
+func (s *Store) closure(shape, table int) []uint16 {
+	codes := dataset.Make[uint16](s.Tables[table].Rows)
+	for row, share := range s.Closures(shape, table) {
+		if share >= 0 {
+			codes[row] = shareCode(share)
+		}
+	}
+	return codes
+}
+
+// Ranks places each code of a column between 0 and 1, NULL lowest. The order of
+// text says nothing of how its values behave, so those are scattered.
+func Ranks(c *dataset.Column) []float32 {
+	ranks := dataset.Make[float32](c.Len() + 1)
+	if c.Type == schema.Text {
+		for i := range c.Len() {
+			ranks[i+1] = Scatter(c.Text(i), 0)
+		}
+		return ranks
+	}
+	below := 0.0
+	for code, n := range c.Counts() {
+		ranks[code] = float32((below + float64(n)/2) / float64(max(1, len(c.Codes))))
+		below += float64(n)
+	}
+	return ranks
+}
+
+// Scatter returns a number from 0 to 1 that depends only on a text and a salt.
+func Scatter(text []byte, salt uint64) float32 {
+	h := fnv.New64a()
+	h.Write(text)
+	x := (h.Sum64() + salt) * 0x9e3779b97f4a7c15
+	x = (x ^ x>>29) * 0xbf58476d1ce4e5b9
+	return float32(x>>40) / (1 << 24)
+}

@@ -1,0 +1,110 @@
+package compiler
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/glue-cardest/glue/compiler/internal/closure"
+	"github.com/glue-cardest/glue/compiler/internal/count"
+	"github.com/glue-cardest/glue/compiler/internal/decompose"
+	"github.com/glue-cardest/glue/compiler/internal/divide"
+	"github.com/glue-cardest/glue/compiler/internal/feature"
+	"github.com/glue-cardest/glue/compiler/internal/guide"
+	"github.com/glue-cardest/glue/compiler/internal/keys"
+	"github.com/glue-cardest/glue/compiler/internal/parallel"
+)
+
+const (
+	// maxClosureRows bounds a table whose rows each walk a shape, for a hidden
+	// column, and maxClosures the shapes that one table does that for.
+	maxClosureRows = 1 << 19
+	maxClosures    = 6
+)
+
+// chooseTree is the search for the decomposition tree; a benchmark swaps in the worst.
+var chooseTree = decompose.Best
+
+func (c *compilation) indexKeys(ctx context.Context) (err error) {
+	if c.graph, err = keys.Index(ctx, c.db, c.declared); err != nil {
+		return err
+	}
+	// A rate measured on an excluded column reveals no value, but the runtime has no use for it.
+	c.shapes = slices.DeleteFunc(closure.Find(c.graph, c.workload), func(s *closure.Shape) bool {
+		return c.excluded[s.Tables[0]][s.Left] || c.excluded[s.Tables[len(s.Steps)]][s.Right]
+	})
+	return nil
+}
+
+func (c *compilation) decompose(ctx context.Context) error {
+	scored, err := guide.Score(ctx, c.graph, c.recipe.Seed)
+	if err != nil {
+		return err
+	}
+	c.follow(chooseTree(scored, c.settings.weights))
+	return nil
+}
+
+// follow lets a decomposition forest guide the divisions.
+func (c *compilation) follow(forest []decompose.Node) {
+	store := &feature.Store{Graph: c.graph, Forest: forest, Closures: func(shape, table int) []float32 {
+		return c.shapes[shape].Shares(c.graph, table, c.recipe.Seed)
+	}}
+	closing := make([][]int, len(c.graph.Tables))
+	for i, s := range c.shapes {
+		for _, table := range s.Tables {
+			if s.Asked && c.graph.Tables[table].Rows <= maxClosureRows && len(closing[table]) < maxClosures && !slices.Contains(closing[table], i) {
+				closing[table] = append(closing[table], i)
+			}
+		}
+	}
+	c.guide = &guide.Guide{Store: store, Seed: c.recipe.Seed, Excluded: c.excluded, Used: marks(c.schema, c.recipe.Used), Closing: closing}
+}
+
+func (c *compilation) divide(ctx context.Context) error {
+	divisions, err := parallel.Map(ctx, feature.Units(c.graph), func(u *feature.Unit) *count.Division {
+		limits, weights := c.limits(u), c.guide.Weights(u)
+		features := c.guide.Features(u, weights, limits.Exhaustive)
+		sample := c.guide.Sample(u, features, weights, c.settings.learnedRows)
+		return c.assign(u, divide.Learn(sample, features, limits), weights)
+	})
+	if err != nil {
+		return err
+	}
+	c.layout, err = count.Lay(ctx, c.graph, divisions)
+	return err
+}
+
+func (c *compilation) limits(u *feature.Unit) divide.Limits {
+	if c.isExact() || c.recipe.Regions >= u.Size {
+		return divide.Limits{Regions: maxRegions, Exhaustive: true}
+	}
+	regions := c.settings.regions
+	if u.Table < 0 || slices.ContainsFunc(c.graph.LinksOf[u.Table], func(l *keys.Link) bool { return l == l.Domain.Owner }) {
+		regions = c.settings.hubRegions
+	}
+	return divide.Limits{Regions: int(math.Ceil(float64(regions) * c.guide.Share(u))), Gain: 1e-12}
+}
+
+// isExact reports whether the options allow a region for every row.
+func (c *compilation) isExact() bool {
+	for _, t := range c.graph.Tables {
+		if t.Rows > c.recipe.Regions {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *compilation) assign(u *feature.Unit, tree *divide.Tree, weights []float32) *count.Division {
+	d := &count.Division{Tree: tree, Unit: u, Of: tree.Assign(c.guide.Store, u), Weights: make([]float32, tree.Regions())}
+	sums, total := make([]float64, tree.Regions()), 0.0
+	for item, region := range d.Of {
+		sums[region] += float64(weights[item])
+		total += float64(weights[item])
+	}
+	for region, sum := range sums {
+		d.Weights[region] = float32(sum / max(total, 1e-30))
+	}
+	return d
+}

@@ -1,0 +1,68 @@
+package compiler
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/glue-cardest/glue/compiler/internal/dataset"
+	"github.com/glue-cardest/glue/compiler/internal/keys"
+	"github.com/glue-cardest/glue/compiler/internal/source"
+	"github.com/glue-cardest/glue/schema/ddl"
+)
+
+// read reads the schema and the workload, checks the options against them, and loads the rows.
+func (c *compilation) read(ctx context.Context) error {
+	src, err := source.Open(ctx, c.location, source.Options{})
+	if err != nil {
+		return err
+	}
+	defer src.Close() //nolint:errcheck // nothing was written
+	if err := c.readSchema(); err != nil {
+		return err
+	}
+	if err := c.resolve(); err != nil {
+		return err
+	}
+	c.db, err = dataset.Load(ctx, src, c.schema)
+	return err
+}
+
+func (c *compilation) readSchema() error {
+	path := cmp.Or(c.options.Schema, filepath.Join(c.location, "schema.sql"))
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return fmt.Errorf("cannot read the schema: %w", err)
+	}
+	var notes []string
+	if c.schema, notes, err = ddl.Parse(string(text)); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	for _, note := range notes {
+		c.warn(path + ": " + note)
+	}
+	return nil
+}
+
+// resolve reads the workload, and turns the options into a recipe.
+func (c *compilation) resolve() (err error) {
+	for _, path := range c.options.Workloads {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			return fmt.Errorf("cannot read the workload: %w", err)
+		}
+		shapes, warnings := ddl.ParseWorkload(c.schema, string(text))
+		for _, warning := range warnings {
+			c.warn(path + ": " + warning)
+		}
+		c.workload = append(c.workload, shapes...)
+	}
+	if c.recipe, err = newRecipe(&c.options, c.schema, c.workload); err != nil {
+		return err
+	}
+	c.settings, c.declared = c.recipe.settings(), keys.Declare(c.schema, c.workload, c.warn)
+	c.excluded, err = exclusions(c.options.Exclude, c.schema, c.declared, c.warn)
+	return err
+}

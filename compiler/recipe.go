@@ -1,0 +1,169 @@
+package compiler
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/glue-cardest/glue/compiler/internal/keys"
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/nearest"
+	"github.com/glue-cardest/glue/schema"
+)
+
+// maxRegions bounds Options.Regions: a hub has its owner's regions and as many more.
+const maxRegions = 8191
+
+// recipe is a build's options resolved against its schema. The artifact keeps it, as JSON, for updates.
+type recipe struct {
+	Preset  Preset     `json:"preset"`
+	Budget  int64      `json:"budget,omitempty"`
+	Regions int        `json:"regions,omitempty"`
+	Weights [3]float64 `json:"weights"`
+	Seed    uint64     `json:"seed,omitempty"`
+	Leaves  []Leaf     `json:"leaves"` // by table
+	// Used has, by table, the columns that the workload filters on.
+	Used [][]int `json:"used"`
+	// Schema is a hash of the tables, columns and keys.
+	Schema string `json:"schema"`
+}
+
+var leafKinds = map[Leaf][]fbs.LeafKind{
+	AutoLeaf:      {fbs.LeafKindHistogram, fbs.LeafKindSPN, fbs.LeafKindSample},
+	HistogramLeaf: {fbs.LeafKindHistogram},
+	SPNLeaf:       {fbs.LeafKindSPN},
+	SampleLeaf:    {fbs.LeafKindSample},
+}
+
+// Check refuses options that are wrong whatever the schema.
+func (o *Options) Check() error {
+	if _, ok := presets[cmp.Or(o.Preset, Balanced)]; !ok {
+		return fmt.Errorf("unknown preset %q; use oltp, balanced or olap", o.Preset)
+	}
+	for _, leaf := range append(slices.Sorted(maps.Values(o.Leaves)), o.Leaf) {
+		if leafKinds[leaf] == nil {
+			return fmt.Errorf("unknown leaf %q; use histogram, spn or sample", leaf)
+		}
+	}
+	for _, weight := range []*float64{o.Alpha, o.Beta, o.Gamma} {
+		if weight != nil && (!(*weight >= 0) || math.IsInf(*weight, 0)) {
+			return errors.New("alpha, beta and gamma must be finite and not negative")
+		}
+	}
+	if o.Budget < 0 || o.Regions < 0 {
+		return errors.New("the budget and the regions must not be negative")
+	}
+	return nil
+}
+
+func newRecipe(o *Options, s *schema.Schema, workload []schema.Shape) (*recipe, error) {
+	r := &recipe{Preset: cmp.Or(o.Preset, Balanced), Budget: o.Budget, Regions: min(o.Regions, maxRegions), Seed: o.Seed, Schema: schemaHash(s)}
+	w := presets[r.Preset].weights
+	r.Weights = [3]float64{*cmp.Or(o.Alpha, &w.Alpha), *cmp.Or(o.Beta, &w.Beta), *cmp.Or(o.Gamma, &w.Gamma)}
+	r.Leaves, r.Used = slices.Repeat([]Leaf{o.Leaf}, len(s.Tables)), make([][]int, len(s.Tables))
+	for _, name := range slices.Sorted(maps.Keys(o.Leaves)) {
+		table, err := findTable(s, name)
+		if err != nil {
+			return nil, fmt.Errorf("cannot set a leaf: %w", err)
+		}
+		r.Leaves[table] = o.Leaves[name]
+	}
+	for _, shape := range workload {
+		for _, ref := range shape.Used {
+			r.Used[shape.Tables[ref.Rel]] = append(r.Used[shape.Tables[ref.Rel]], ref.Column)
+		}
+	}
+	for table, columns := range r.Used {
+		r.Used[table] = slices.Compact(slices.Sorted(slices.Values(columns)))
+	}
+	return r, nil
+}
+
+func schemaHash(s *schema.Schema) string {
+	sum := sha256.Sum256([]byte(s.SQL()))
+	return hex.EncodeToString(sum[:8])
+}
+
+// settings returns the preset, with what the options override.
+func (r *recipe) settings() settings {
+	s := presets[r.Preset]
+	s.weights.Alpha, s.weights.Beta, s.weights.Gamma = r.Weights[0], r.Weights[1], r.Weights[2]
+	if r.Budget > 0 {
+		s.budget, s.price = r.Budget, 0
+	}
+	if r.Regions > 0 {
+		s.hubRegions, s.regions, s.cells, s.price = r.Regions, r.Regions, math.MaxInt, 0
+	}
+	return s
+}
+
+// marks returns a flag for each column of each table.
+func marks(s *schema.Schema, columns [][]int) [][]bool {
+	flags := make([][]bool, len(s.Tables))
+	for i, t := range s.Tables {
+		if flags[i] = make([]bool, len(t.Columns)); columns != nil {
+			for _, c := range columns[i] {
+				flags[i][c] = true
+			}
+		}
+	}
+	return flags
+}
+
+func findTable(s *schema.Schema, name string) (int, error) {
+	var names []string
+	for _, equal := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
+		for i, t := range s.Tables {
+			if equal(t.Name, name) || equal(t.Namespace+"."+t.Name, name) {
+				return i, nil
+			}
+			names = append(names, t.Name)
+		}
+	}
+	return 0, fmt.Errorf("unknown table %q%s", name, nearest.Hint(name, names))
+}
+
+// exclusions resolves table.column names. A key's values are also those of the
+// columns that it joins, so those are excluded with it.
+func exclusions(names []string, s *schema.Schema, declared []keys.Declared, warn func(string)) ([][]bool, error) {
+	excluded := marks(s, nil)
+	for _, name := range names {
+		dot := strings.LastIndex(name, ".")
+		if dot < 0 {
+			return nil, fmt.Errorf("cannot exclude %q: write it as table.column", name)
+		}
+		table, err := findTable(s, name[:dot])
+		if err != nil {
+			return nil, fmt.Errorf("cannot exclude %s: %w", name, err)
+		}
+		var known []string
+		for c, column := range s.Tables[table].Columns {
+			if known = append(known, column.Name); strings.EqualFold(column.Name, name[dot+1:]) {
+				excluded[table][c] = true
+			}
+		}
+		if !slices.ContainsFunc(slices.Concat(known, s.Tables[table].Omitted), func(c string) bool { return strings.EqualFold(c, name[dot+1:]) }) {
+			return nil, fmt.Errorf("cannot exclude %s: unknown column %q%s", name, name[dot+1:], nearest.Hint(name[dot+1:], known))
+		}
+	}
+	for again := len(names) > 0; again; {
+		again = false
+		for _, a := range declared {
+			for _, b := range declared {
+				for i := 0; i < len(a.Columns) && a.Domain == b.Domain; i++ {
+					if excluded[a.Table][a.Columns[i]] && !excluded[b.Table][b.Columns[i]] {
+						excluded[b.Table][b.Columns[i]], again = true, true
+						warn(fmt.Sprintf("%s.%s is excluded too, as it joins an excluded column", s.Tables[b.Table].Name, s.Tables[b.Table].Columns[b.Columns[i]].Name))
+					}
+				}
+			}
+		}
+	}
+	return excluded, nil
+}
