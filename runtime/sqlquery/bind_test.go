@@ -102,6 +102,8 @@ func TestDefaultSelectivities(t *testing.T) {
 		{"cid + 1 > 2", 1.0 / 3, "(cid + 1) > 2"},
 		{"abs(cid) BETWEEN 1 AND 2", 0.005, ""},
 		{"abs(cid) NOT BETWEEN 1 AND 2", 0.995, ""},
+		{"cid NOT BETWEEN 1 AND random()", 2.0 / 3, ""},
+		{"row_to_json(c) IS NOT NULL", 0.995, ""},
 		{"joined::text <> '2020'", 0.995, ""},
 		{"joined < current_date", 1.0 / 3, ""},
 		{"starts_with(name, 'A')", 1.0 / 3, ""},

@@ -107,3 +107,8 @@
 1||SELECT * FROM customers WHERE joined = DATE '2020-02-28' + 2;
 3||SELECT * FROM customers WHERE joined < TIMESTAMP '2020-03-01 00:00:01';
 2||SELECT * FROM customers WHERE joined = CAST(TIMESTAMP '2022-06-15 18:00' AS date);
+1||SELECT * FROM customers WHERE joined = 1 + DATE '2020-03-02' - 3;
+2||SELECT * FROM customers WHERE cid < DATE '2020-03-02' - DATE '2020-02-28';
+0||SELECT * FROM customers WHERE cid < 2 * 2 + NULL;
+1||SELECT * FROM customers WHERE name = 50 * 2 || '%';
+1||SELECT * FROM orders WHERE placed = INTERVAL '4 weeks 1 day 509 minutes 60 seconds' + TIMESTAMP '2020-02-01';
