@@ -13,8 +13,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/runtime"
-	"github.com/glue-cardest/glue/runtime/sqlquery/internal/sqltree"
 )
 
 // ErrUnsupported is wrapped by the error for valid SQL that cannot be estimated.

@@ -5,8 +5,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
-	"github.com/glue-cardest/glue/runtime/sqlquery/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 

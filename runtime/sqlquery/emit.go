@@ -6,9 +6,9 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
-	"github.com/glue-cardest/glue/runtime/sqlquery/internal/sqltree"
 )
 
 // maxAssumed bounds the warnings of a query, each of which costs a call to the C deparser.

@@ -6,8 +6,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/runtime"
-	"github.com/glue-cardest/glue/runtime/sqlquery/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 

@@ -6,8 +6,8 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/glue-cardest/glue/internal/nearest"
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/runtime"
-	"github.com/glue-cardest/glue/runtime/sqlquery/internal/sqltree"
 )
 
 // namesPerStep is how many names can be compared in about the time that binding one term takes.

@@ -2,8 +2,8 @@ package ddl
 
 import (
 	pg "github.com/pganalyze/pg_query_go/v6"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -27,7 +27,7 @@ func (b *binder) conjunct(node *pg.Node, in *scope, negated bool) error {
 		}
 	}
 	e := node.GetAExpr()
-	if op, ok := operator(e.GetName()); ok && e.GetKind() == pg.A_Expr_Kind_AEXPR_OP {
+	if op, ok := sqltree.Operator(e.GetName()); ok && e.GetKind() == pg.A_Expr_Kind_AEXPR_OP {
 		if negated {
 			op = op.Negate()
 		}
@@ -40,15 +40,6 @@ func (b *binder) conjunct(node *pg.Node, in *scope, negated bool) error {
 		return b.comparison(e.GetLexpr(), schema.LessOrEqual, bounds[1], in)
 	}
 	return b.filter(node, in)
-}
-
-func operator(name []*pg.Node) (schema.Op, bool) {
-	for op := schema.Equal; op <= schema.GreaterOrEqual; op++ {
-		if op.String() == lastWord(name) {
-			return op, true
-		}
-	}
-	return 0, false
 }
 
 func (b *binder) comparison(left *pg.Node, op schema.Op, right *pg.Node, in *scope) error {
@@ -107,7 +98,7 @@ func (b *binder) filter(node *pg.Node, in *scope) error {
 	case *pg.Node_SubLink:
 		return b.subquery(n.SubLink, in)
 	default:
-		return each(children(node.ProtoReflect(), nil), func(child *pg.Node) error { return b.filter(child, in) })
+		return each(sqltree.Children(node), func(child *pg.Node) error { return b.filter(child, in) })
 	}
 }
 
@@ -118,7 +109,7 @@ func (b *binder) subquery(link *pg.SubLink, in *scope) error {
 	if err != nil || link.GetTestexpr() == nil {
 		return err
 	}
-	op, ok := operator(link.GetOperName())
+	op, ok := sqltree.Operator(link.GetOperName())
 	if !ok && len(link.GetOperName()) > 0 { // IN has no operator, and means equality
 		return b.filter(link.GetTestexpr(), in)
 	}
@@ -130,38 +121,6 @@ func (b *binder) subquery(link *pg.SubLink, in *scope) error {
 		b.compareRows(tested, op, result)
 	}
 	return err
-}
-
-// children appends the nearest nodes below a message, in the order of its fields.
-// Reflection spares a case for each of the dozens of kinds of expression.
-func children(m protoreflect.Message, found []*pg.Node) []*pg.Node {
-	visit := func(v protoreflect.Value) {
-		if node, ok := v.Message().Interface().(*pg.Node); ok {
-			found = append(found, node)
-		} else {
-			found = children(v.Message(), found)
-		}
-	}
-	if _, ok := m.Interface().(*pg.Node); ok {
-		if kind := m.WhichOneof(m.Descriptor().Oneofs().Get(0)); kind != nil {
-			visit(m.Get(kind))
-		}
-		return found
-	}
-	fields := m.Descriptor().Fields()
-	for i := range fields.Len() {
-		switch field := fields.Get(i); {
-		case field.Message() == nil || !m.Has(field):
-		case field.IsList():
-			list := m.Get(field).List()
-			for j := range list.Len() {
-				visit(list.Get(j))
-			}
-		default:
-			visit(m.Get(field))
-		}
-	}
-	return found
 }
 
 func each(nodes []*pg.Node, do func(*pg.Node) error) error {

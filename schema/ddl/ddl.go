@@ -10,6 +10,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -23,11 +24,11 @@ import (
 // cannot be modelled. Errors and notes begin with their line.
 func Parse(sql string) (*schema.Schema, []string, error) {
 	sql = strings.TrimPrefix(sql, "\ufeff")
-	statements, line, err := parseSQL(sql)
+	statements, line, err := sqltree.Parse(sql)
 	if err != nil {
 		return nil, nil, fmt.Errorf("line %d: %w", line, err)
 	}
-	r := reader{types: builtinTypes(), declared: map[[2]string]bool{}, ignored: map[[2]string]bool{}}
+	r := reader{types: map[string]schema.Type{}, declared: map[[2]string]bool{}, ignored: map[[2]string]bool{}}
 	if r.script, err = scan(sql); err != nil {
 		return nil, nil, err
 	}
@@ -81,10 +82,10 @@ func (r *reader) read(statement *pg.RawStmt) error {
 	case *pg.Node_IndexStmt:
 		r.createIndex(s.IndexStmt)
 	case *pg.Node_CreateEnumStmt:
-		r.types[lastWord(s.CreateEnumStmt.GetTypeName())] = schema.Text
+		r.types[sqltree.LastWord(s.CreateEnumStmt.GetTypeName())] = schema.Text
 	case *pg.Node_CreateDomainStmt:
 		if t, _, ok := r.columnType(s.CreateDomainStmt.GetTypeName()); ok {
-			r.types[lastWord(s.CreateDomainStmt.GetDomainname())] = t
+			r.types[sqltree.LastWord(s.CreateDomainStmt.GetDomainname())] = t
 		}
 	case *pg.Node_CreateTableAsStmt:
 		r.ignore(s.CreateTableAsStmt.GetInto().GetRel(), "a query defines its columns")

@@ -9,6 +9,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -53,7 +54,7 @@ func (s *scope) declare(name string, alias *pg.Alias, columns []column) []column
 }
 
 func rename(columns []column, names []*pg.Node) {
-	for i, name := range words(names[:min(len(names), len(columns))]) {
+	for i, name := range sqltree.Words(names[:min(len(names), len(columns))]) {
 		columns[i].name = name
 	}
 }
@@ -105,7 +106,7 @@ func (b *binder) join(join *pg.JoinExpr, in *scope) ([]column, error) {
 // merge equates the columns of USING or NATURAL, and returns the join's columns,
 // in which each such pair is one.
 func (b *binder) merge(join *pg.JoinExpr, left, right []column) ([]column, error) {
-	names := words(join.GetUsingClause())
+	names := sqltree.Words(join.GetUsingClause())
 	if join.GetIsNatural() {
 		names = sharedNames(left, right)
 	}
@@ -133,7 +134,7 @@ func (b *binder) merge(join *pg.JoinExpr, left, right []column) ([]column, error
 func sharedNames(left, right []column) []string {
 	var names []string
 	for _, c := range left {
-		if name := truncate(strings.ToLower(c.name)); name != "" && named(right, name) != nil {
+		if name := sqltree.Truncate(strings.ToLower(c.name)); name != "" && named(right, name) != nil {
 			names = append(names, name)
 		}
 	}

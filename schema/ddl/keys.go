@@ -7,6 +7,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -27,13 +28,13 @@ type declaredKey struct {
 
 // addConstraint records a key of a table, or of the column if one is given.
 func (r *reader) addConstraint(table *pg.RangeVar, c *pg.Constraint, column string) {
-	key := declaredKey{location: c.GetLocation(), table: table, columns: words(c.GetKeys())}
+	key := declaredKey{location: c.GetLocation(), table: table, columns: sqltree.Words(c.GetKeys())}
 	switch c.GetContype() {
 	case pg.ConstrType_CONSTR_PRIMARY:
 		key.primary = true
 	case pg.ConstrType_CONSTR_UNIQUE:
 	case pg.ConstrType_CONSTR_FOREIGN:
-		key.columns, key.target, key.targetColumns = words(c.GetFkAttrs()), c.GetPktable(), words(c.GetPkAttrs())
+		key.columns, key.target, key.targetColumns = sqltree.Words(c.GetFkAttrs()), c.GetPktable(), sqltree.Words(c.GetPkAttrs())
 	default:
 		return
 	}
@@ -150,7 +151,7 @@ func keyColumns(t *schema.Table, names []string) ([]int, error) {
 	all := columnNames(t)
 	var columns []int
 	for _, name := range names {
-		column, err := only(candidates(all, name, func(s *string) string { return *s }), "column", name)
+		column, err := only(sqltree.Candidates(all, name, func(s *string) string { return *s }), "column", name)
 		switch {
 		case err != nil:
 			return nil, fmt.Errorf("table %q: %w", t.QualifiedName(), err)

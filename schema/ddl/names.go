@@ -4,58 +4,15 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
-	"unicode/utf8"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 
-const (
-	// maxNameBytes is where PostgreSQL's parser cuts a name short.
-	maxNameBytes = 63
-	// defaultNamespace is where PostgreSQL puts a table that names no other.
-	defaultNamespace = "public"
-)
-
-func truncate(name string) string {
-	if len(name) <= maxNameBytes {
-		return name
-	}
-	n := maxNameBytes
-	for n > 0 && !utf8.RuneStart(name[n]) {
-		n--
-	}
-	return name[:n]
-}
-
-// mayName reports whether a name from the parser can mean a declared one. The
-// parser lowers unquoted names, so one with an ASCII capital was quoted, and
-// must match exactly.
-func mayName(parsed, declared string) bool {
-	declared = truncate(declared)
-	return parsed == declared || strings.EqualFold(parsed, declared) && !strings.ContainsFunc(parsed, isCapital)
-}
-
-func isCapital(r rune) bool { return 'A' <= r && r <= 'Z' }
-
-// candidates returns the indexes of the items that a name from the parser can
-// mean. Exact matches hide the others.
-func candidates[T any](items []T, parsed string, name func(*T) string) []int {
-	var exact, folded []int
-	for i := range items {
-		switch declared := name(&items[i]); {
-		case declared == parsed:
-			exact = append(exact, i)
-		case mayName(parsed, declared):
-			folded = append(folded, i)
-		}
-	}
-	if exact != nil {
-		return exact
-	}
-	return folded
-}
+// defaultNamespace is where PostgreSQL puts a table that names no other.
+const defaultNamespace = "public"
 
 // only returns the one candidate, or an error about the name of the given kind.
 func only(found []int, kind, name string) (int, error) {
@@ -73,14 +30,14 @@ func only(found []int, kind, name string) (int, error) {
 // the default namespace, and then in all.
 func findTable(tables []schema.Table, name *pg.RangeVar) (int, error) {
 	namespace := cmp.Or(name.GetSchemaname(), defaultNamespace)
-	found := candidates(tables, name.GetRelname(), func(t *schema.Table) string {
-		if mayName(namespace, cmp.Or(t.Namespace, defaultNamespace)) {
+	found := sqltree.Candidates(tables, name.GetRelname(), func(t *schema.Table) string {
+		if sqltree.MayName(namespace, cmp.Or(t.Namespace, defaultNamespace)) {
 			return t.Name
 		}
 		return ""
 	})
 	if found == nil && name.GetSchemaname() == "" {
-		found = candidates(tables, name.GetRelname(), func(t *schema.Table) string { return t.Name })
+		found = sqltree.Candidates(tables, name.GetRelname(), func(t *schema.Table) string { return t.Name })
 	}
 	return only(found, "table", displayName(name))
 }

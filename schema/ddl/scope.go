@@ -5,6 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -55,7 +56,7 @@ func (s *scope) findWithQuery(name *pg.RangeVar) *scope {
 func (s *scope) findRelation(name string) ([]column, error) {
 	var found []int
 	for ; s != nil; s = s.outer {
-		if found = candidates(s.relations, name, func(r *relation) string { return r.name }); found != nil {
+		if found = sqltree.Candidates(s.relations, name, func(r *relation) string { return r.name }); found != nil {
 			break
 		}
 	}
@@ -69,10 +70,10 @@ func (s *scope) findRelation(name string) ([]column, error) {
 // resolve returns the column that a reference names, or all of them for a star.
 func (s *scope) resolve(ref *pg.ColumnRef) ([]column, error) {
 	fields := ref.GetFields()
-	name, columns := lastWord(fields), s.columns
+	name, columns := sqltree.LastWord(fields), s.columns
 	if len(fields) > 1 {
 		var err error
-		if columns, err = s.findRelation(lastWord(fields[:len(fields)-1])); err != nil {
+		if columns, err = s.findRelation(sqltree.LastWord(fields[:len(fields)-1])); err != nil {
 			return nil, err
 		}
 	}
@@ -91,7 +92,7 @@ func (s *scope) project(targets []*pg.Node) ([]column, error) {
 	var result []column
 	for _, node := range targets {
 		target := node.GetResTarget()
-		columns := []column{{name: lastWord(target.GetVal().GetFuncCall().GetFuncname())}}
+		columns := []column{{name: sqltree.LastWord(target.GetVal().GetFuncCall().GetFuncname())}}
 		if ref := target.GetVal().GetColumnRef(); ref != nil {
 			var err error
 			if columns, err = s.resolve(ref); err != nil {
@@ -109,7 +110,7 @@ func (s *scope) project(targets []*pg.Node) ([]column, error) {
 }
 
 func named(columns []column, name string) []int {
-	return candidates(columns, name, func(c *column) string { return c.name })
+	return sqltree.Candidates(columns, name, func(c *column) string { return c.name })
 }
 
 func findColumn(columns []column, name string) (column, error) {

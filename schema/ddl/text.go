@@ -1,34 +1,14 @@
 package ddl
 
 import (
-	"errors"
 	"fmt"
 	"sort"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
-	"github.com/pganalyze/pg_query_go/v6/parser"
 
-	"github.com/glue-cardest/glue/internal/sqlfile"
+	"github.com/glue-cardest/glue/internal/sqltree"
 )
-
-// parseSQL is the only way to the parser. With an error it returns the line in sql.
-func parseSQL(sql string) (statements []*pg.RawStmt, line int, err error) {
-	if refusal, ok := errors.AsType[*sqlfile.Error](sqlfile.Check(sql)); ok {
-		return nil, refusal.Line, refusal
-	}
-	tree, err := pg.Parse(sql)
-	if err == nil {
-		return tree.GetStmts(), 0, nil
-	}
-	line = 1
-	if syntax, ok := errors.AsType[*parser.Error](err); ok {
-		characters := []rune(sql) // the position counts these, from 1
-		before := characters[:min(max(syntax.Cursorpos-1, 0), len(characters))]
-		line += strings.Count(string(before), "\n")
-	}
-	return nil, line, err
-}
 
 // script is SQL text with its tokens, which keep what the parse tree drops: the
 // case of names.
@@ -37,7 +17,7 @@ type script struct {
 	tokens []*pg.ScanToken // without comments
 }
 
-// scan must be given only text that parseSQL accepted.
+// scan must be given only text that sqltree.Parse accepted.
 func scan(sql string) (script, error) {
 	result, err := pg.Scan(sql)
 	s := script{text: sql}
@@ -65,7 +45,7 @@ func (s script) spelling(parsed string, location int32, part int) string {
 	if len(written) > 2 && written[0] == '"' {
 		written = strings.ReplaceAll(written[1:len(written)-1], `""`, `"`)
 	}
-	if !strings.EqualFold(truncate(written), parsed) {
+	if !strings.EqualFold(sqltree.Truncate(written), parsed) {
 		return parsed
 	}
 	return written
@@ -78,21 +58,4 @@ func (s script) errorf(location int32, format string, args ...any) error {
 		end = int(s.tokens[i].GetStart())
 	}
 	return fmt.Errorf("line %d: %w", 1+strings.Count(s.text[:end], "\n"), fmt.Errorf(format, args...))
-}
-
-// words returns the strings of a list of String nodes.
-func words(nodes []*pg.Node) []string {
-	list := make([]string, len(nodes))
-	for i, node := range nodes {
-		list[i] = node.GetString_().GetSval()
-	}
-	return list
-}
-
-// lastWord returns a dotted name without its qualifiers.
-func lastWord(nodes []*pg.Node) string {
-	if len(nodes) == 0 {
-		return ""
-	}
-	return nodes[len(nodes)-1].GetString_().GetSval()
 }

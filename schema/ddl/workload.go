@@ -8,6 +8,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/glue-cardest/glue/internal/sqlfile"
+	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -32,7 +33,7 @@ func ParseWorkload(s *schema.Schema, text string) (shapes []schema.Shape, warnin
 
 // statementShapes returns, with an error, the line in sql.
 func statementShapes(s *schema.Schema, sql string) (shapes []schema.Shape, line int, err error) {
-	statements, line, err := parseSQL(sql)
+	statements, line, err := sqltree.Parse(sql)
 	if err != nil {
 		return nil, line, err
 	}
@@ -130,8 +131,8 @@ func resultColumn(item *pg.Node, in *scope, result []column) (column, bool) {
 	if n := int(item.GetAConst().GetIval().GetIval()); 1 <= n && n <= len(result) {
 		return result[n-1], true
 	}
-	if fields := item.GetColumnRef().GetFields(); len(fields) == 1 && named(in.columns, lastWord(fields)) == nil {
-		c, err := findColumn(result, lastWord(fields))
+	if fields := item.GetColumnRef().GetFields(); len(fields) == 1 && named(in.columns, sqltree.LastWord(fields)) == nil {
+		c, err := findColumn(result, sqltree.LastWord(fields))
 		return c, err == nil
 	}
 	return column{}, false
