@@ -33,12 +33,12 @@ func tuned(s settings) settings {
 var presets = map[Preset]settings{
 	OLTP: tuned(settings{
 		budget: 256 << 10, weights: decompose.Weights{Alpha: 0.1, Beta: 1, Gamma: 1},
-		hubRegions: 128, regions: 64, cells: 2000, learnedRows: 1 << 14,
+		hubRegions: 256, regions: 64, cells: 3000, learnedRows: 1 << 14,
 		price: 1e-8, timePrice: 0.03, lookups: 1, width: 2, sampleRows: 1 << 11,
 	}),
 	Balanced: tuned(settings{
 		budget: 2 << 20, weights: decompose.Weights{Alpha: 0.1, Beta: 1, Gamma: 0.1},
-		hubRegions: 512, regions: 256, cells: 12000, learnedRows: 1 << 15,
+		hubRegions: 1024, regions: 256, cells: 12000, learnedRows: 1 << 15,
 		price: 1e-7, timePrice: 0.005, lookups: 0.3, width: 4, sampleRows: 1 << 14,
 	}),
 	OLAP: tuned(settings{

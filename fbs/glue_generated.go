@@ -1996,6 +1996,7 @@ type DomainT struct {
 	Owner    int32       `json:"owner"`
 	Sizes    []uint32    `json:"sizes"`
 	Keys     *HistogramT `json:"keys"`
+	Exact    []byte      `json:"exact"`
 	Division *DivisionT  `json:"division"`
 }
 
@@ -2013,11 +2014,16 @@ func (t *DomainT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 		sizesOffset = builder.EndVector(sizesLength)
 	}
 	keysOffset := t.Keys.Pack(builder)
+	exactOffset := flatbuffers.UOffsetT(0)
+	if t.Exact != nil {
+		exactOffset = builder.CreateByteString(t.Exact)
+	}
 	divisionOffset := t.Division.Pack(builder)
 	DomainStart(builder)
 	DomainAddOwner(builder, t.Owner)
 	DomainAddSizes(builder, sizesOffset)
 	DomainAddKeys(builder, keysOffset)
+	DomainAddExact(builder, exactOffset)
 	DomainAddDivision(builder, divisionOffset)
 	return DomainEnd(builder)
 }
@@ -2030,6 +2036,7 @@ func (rcv *Domain) UnPackTo(t *DomainT) {
 		t.Sizes[j] = rcv.Sizes(j)
 	}
 	t.Keys = rcv.Keys(nil).UnPack()
+	t.Exact = rcv.ExactBytes()
 	t.Division = rcv.Division(nil).UnPack()
 }
 
@@ -2126,9 +2133,45 @@ func (rcv *Domain) Keys(obj *Histogram) *Histogram {
 }
 
 // / For a key of one column, the directory: its values by region.
+// / The directory's buckets whose one key has its own fanouts: each less the previous and 1.
+func (rcv *Domain) Exact(j int) byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.GetByte(a + flatbuffers.UOffsetT(j*1))
+	}
+	return 0
+}
+
+func (rcv *Domain) ExactLength() int {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		return rcv._tab.VectorLen(o)
+	}
+	return 0
+}
+
+func (rcv *Domain) ExactBytes() []byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		return rcv._tab.ByteVector(o + rcv._tab.Pos)
+	}
+	return nil
+}
+
+// / The directory's buckets whose one key has its own fanouts: each less the previous and 1.
+func (rcv *Domain) MutateExact(j int, n byte) bool {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.MutateByte(a+flatbuffers.UOffsetT(j*1), n)
+	}
+	return false
+}
+
 // / Divides the keys that the owner lacks.
 func (rcv *Domain) Division(obj *Division) *Division {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
 	if o != 0 {
 		x := rcv._tab.Indirect(o + rcv._tab.Pos)
 		if obj == nil {
@@ -2142,7 +2185,7 @@ func (rcv *Domain) Division(obj *Division) *Division {
 
 // / Divides the keys that the owner lacks.
 func DomainStart(builder *flatbuffers.Builder) {
-	builder.StartObject(4)
+	builder.StartObject(5)
 }
 func DomainAddOwner(builder *flatbuffers.Builder, owner int32) {
 	builder.PrependInt32Slot(0, owner, -1)
@@ -2156,8 +2199,14 @@ func DomainStartSizesVector(builder *flatbuffers.Builder, numElems int) flatbuff
 func DomainAddKeys(builder *flatbuffers.Builder, keys flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(2, flatbuffers.UOffsetT(keys), 0)
 }
+func DomainAddExact(builder *flatbuffers.Builder, exact flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(3, flatbuffers.UOffsetT(exact), 0)
+}
+func DomainStartExactVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
+	return builder.StartVector(1, numElems, 1)
+}
 func DomainAddDivision(builder *flatbuffers.Builder, division flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(3, flatbuffers.UOffsetT(division), 0)
+	builder.PrependUOffsetTSlot(4, flatbuffers.UOffsetT(division), 0)
 }
 func DomainEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
@@ -2172,6 +2221,7 @@ type LinkT struct {
 	Matrix    *CellsT  `json:"matrix"`
 	Classes   *CellsT  `json:"classes"`
 	Unmatched *CellsT  `json:"unmatched"`
+	Exact     []byte   `json:"exact"`
 }
 
 func (t *LinkT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -2190,6 +2240,10 @@ func (t *LinkT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	matrixOffset := t.Matrix.Pack(builder)
 	classesOffset := t.Classes.Pack(builder)
 	unmatchedOffset := t.Unmatched.Pack(builder)
+	exactOffset := flatbuffers.UOffsetT(0)
+	if t.Exact != nil {
+		exactOffset = builder.CreateByteString(t.Exact)
+	}
 	LinkStart(builder)
 	LinkAddRelation(builder, t.Relation)
 	LinkAddColumns(builder, columnsOffset)
@@ -2198,6 +2252,7 @@ func (t *LinkT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	LinkAddMatrix(builder, matrixOffset)
 	LinkAddClasses(builder, classesOffset)
 	LinkAddUnmatched(builder, unmatchedOffset)
+	LinkAddExact(builder, exactOffset)
 	return LinkEnd(builder)
 }
 
@@ -2213,6 +2268,7 @@ func (rcv *Link) UnPackTo(t *LinkT) {
 	t.Matrix = rcv.Matrix(nil).UnPack()
 	t.Classes = rcv.Classes(nil).UnPack()
 	t.Unmatched = rcv.Unmatched(nil).UnPack()
+	t.Exact = rcv.ExactBytes()
 }
 
 func (rcv *Link) UnPack() *LinkT {
@@ -2360,8 +2416,44 @@ func (rcv *Link) Unmatched(obj *Cells) *Cells {
 }
 
 // / By other link of the domain and hub region, this link's rows whose key that link lacks.
+// / For each of the domain's exact keys, its fanout less its region's rounded mean, zigzag coded.
+func (rcv *Link) Exact(j int) byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(18))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.GetByte(a + flatbuffers.UOffsetT(j*1))
+	}
+	return 0
+}
+
+func (rcv *Link) ExactLength() int {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(18))
+	if o != 0 {
+		return rcv._tab.VectorLen(o)
+	}
+	return 0
+}
+
+func (rcv *Link) ExactBytes() []byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(18))
+	if o != 0 {
+		return rcv._tab.ByteVector(o + rcv._tab.Pos)
+	}
+	return nil
+}
+
+// / For each of the domain's exact keys, its fanout less its region's rounded mean, zigzag coded.
+func (rcv *Link) MutateExact(j int, n byte) bool {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(18))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.MutateByte(a+flatbuffers.UOffsetT(j*1), n)
+	}
+	return false
+}
+
 func LinkStart(builder *flatbuffers.Builder) {
-	builder.StartObject(7)
+	builder.StartObject(8)
 }
 func LinkAddRelation(builder *flatbuffers.Builder, relation uint32) {
 	builder.PrependUint32Slot(0, relation, 0)
@@ -2386,6 +2478,12 @@ func LinkAddClasses(builder *flatbuffers.Builder, classes flatbuffers.UOffsetT) 
 }
 func LinkAddUnmatched(builder *flatbuffers.Builder, unmatched flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(6, flatbuffers.UOffsetT(unmatched), 0)
+}
+func LinkAddExact(builder *flatbuffers.Builder, exact flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(7, flatbuffers.UOffsetT(exact), 0)
+}
+func LinkStartExactVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
+	return builder.StartVector(1, numElems, 1)
 }
 func LinkEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()

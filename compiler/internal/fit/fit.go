@@ -3,6 +3,7 @@ package fit
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/glue-cardest/glue/compiler/internal/count"
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
@@ -82,7 +83,13 @@ func New(ctx context.Context, l *count.Layout, o Options) (*Fit, error) {
 			}
 		}
 	}
-	return f, parallel.Each(ctx, len(columns), func(i int) { columns[i].rungs = columns[i].ladder(columns[i].sum, f.random(-2, i)) })
+	return f, parallel.Each(ctx, len(columns), func(i int) {
+		c := columns[i]
+		c.rungs = c.ladder(c.sum, f.random(-2, i))
+		if d := slices.Index(f.directories, c); d >= 0 {
+			f.addExact(l.Domains[d], c)
+		}
+	})
 }
 
 func (f *Fit) random(table, part int) *rand.Rand {

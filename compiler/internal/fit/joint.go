@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
 )
@@ -24,7 +25,8 @@ func (s span) has(code uint32) bool { return code-s.lo <= s.hi-s.lo }
 
 // jointLosses returns, by kind of leaf, the error that comes of the columns' dependence within regions.
 func (t *table) jointLosses(random *rand.Rand) (losses [kinds]float64) {
-	if len(t.modelled) < 2 || t.Rows == 0 {
+	columns := slices.DeleteFunc(slices.Clone(t.modelled), func(c int) bool { return isSerial(t.Columns[c]) })
+	if len(columns) < 2 || t.Rows == 0 {
 		return losses
 	}
 	first := max(0, t.Rows-testedRows)
@@ -32,8 +34,8 @@ func (t *table) jointLosses(random *rand.Rand) (losses [kinds]float64) {
 	for range drawnQueries {
 		row := first + random.IntN(t.Rows-first)
 		var terms []term
-		for _, i := range random.Perm(len(t.modelled))[:min(len(t.modelled), 2+random.IntN(3)/2)] {
-			c := t.modelled[i]
+		for _, i := range random.Perm(len(columns))[:min(len(columns), 2+random.IntN(3)/2)] {
+			c := columns[i]
 			if cumulative[c] == nil {
 				cumulative[c] = t.subjects[c].cumulative()
 			}

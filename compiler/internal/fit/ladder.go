@@ -23,7 +23,8 @@ const (
 // rung is one resolution of a histogram.
 type rung struct {
 	*axis
-	loss float64
+	exact *exact // in a directory; may be nil
+	loss  float64
 	// The bytes of its values, of its rows by region and by an SPN's cell, and of one sampled row.
 	axisBytes, regionBytes, cellBytes, rowBytes float64
 }

@@ -82,9 +82,12 @@ func probesOf(sizes []uint32, weights []float32, random *rand.Rand) (probes [][]
 	return probes
 }
 
+// isSerial reports whether a column numbers its rows. It is looked up, and seldom combined with other filters.
+func isSerial(c *dataset.Column) bool { return c.Type == schema.Integer && c.Len() == len(c.Codes) }
+
 func equalities(c *dataset.Column) float64 {
 	switch {
-	case c.Type == schema.Text || c.Type == schema.Boolean:
+	case c.Type == schema.Text || c.Type == schema.Boolean || isSerial(c):
 		return 0.9
 	case c.Type == schema.Integer && c.Len() <= manyValues:
 		return 0.4
@@ -105,11 +108,14 @@ func (f *Fit) columnSubject(table, column int, regionOf []uint16, sizes []uint32
 	for _, used := range f.Used[table] {
 		total += worth(used)
 	}
-	// Filters are drawn less often from a column with few values, since they say little.
 	s.worth, s.maxListed = worth(f.Used[table][column])/math.Pow(total, widthPower), min(f.maxListed(len(regionOf), len(sizes)), leaf.MaxSampleBuckets/2-1)
+	if isSerial(c) {
+		s.worth *= f.Lookups * serialWorth
+	}
 	return s
 }
 
+var serialWorth = tune.F("SERIAL", 0.3)
 var widthPower = tune.F("WIDTHPOW", 1)
 
 func worth(used bool) float64 {

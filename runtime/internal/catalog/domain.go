@@ -31,6 +31,9 @@ type Domain struct {
 	Joinable []float32 // 1 for every region but NULL
 	Strata   []Stratum
 
+	// Exact is set with the directory, by the Load of a key column. It may be nil.
+	Exact *Exact
+
 	once, keysOnce sync.Once
 	err, keysErr   error
 	keys           *histogram.Histogram
@@ -82,7 +85,12 @@ func (d *Domain) Load() error {
 
 func (d *Domain) directory() (*histogram.Histogram, error) {
 	d.keysOnce.Do(func() {
-		d.keys, d.keysErr = decodeHistogram(d.Links[0].Columns[0].Type, d.Frozen.Keys, len(d.Counts))
+		if d.keysErr = d.Load(); d.keysErr == nil {
+			d.keys, d.keysErr = decodeHistogram(d.Links[0].Columns[0].Type, d.Frozen.Keys, len(d.Counts))
+		}
+		if d.keysErr == nil {
+			d.Exact, d.keysErr = d.decodeExact(d.keys)
+		}
 	})
 	return d.keys, d.keysErr
 }

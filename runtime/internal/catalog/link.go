@@ -28,6 +28,7 @@ type Link struct {
 	Paired     [][]float32 // by link of the domain and table region: that link's rows a row; may be nil
 	Classes    *cells.Matrix
 	Unmatched  *cells.Matrix // may be nil
+	rows       []uint64      // by hub region
 	frozenLink *fbs.LinkT
 }
 
@@ -100,6 +101,7 @@ func (l *Link) divide(counts *cells.Matrix) error {
 			up = append(up, kernel.Cell{Out: uint32(h), In: c.Column, Value: float32(float64(c.Count) / float64(keys))})
 			down = append(down, kernel.Cell{Out: c.Column, In: uint32(h), Value: float32(float64(c.Count) / float64(regions[c.Column]))})
 		}
+		l.rows = append(l.rows, uint64(rows))
 		l.Fanouts[h] = float32(rows / float64(max(1, keys)))
 	}
 	l.MaxFanout = kernel.Max(l.Fanouts)

@@ -92,9 +92,11 @@ func (e *Evaluator) blockProduct(block, a int, m mode) product {
 	}
 	v.scale = min(v.scale*others, maxRows)
 	if b.Given != nil {
-		given := e.keyShares(e.p.Nodes[b.Root].Domain, b.Given)
+		given := start(len(v.data))
+		e.extra[0] = *b.Given
+		e.keys(&given, e.p.Nodes[b.Root].Domain, e.extra[:1], nil)
 		dst, src := e.rewrite(&v)
-		for h, share := range given {
+		for h, share := range given.data {
 			if dst[h] = src[h]; share > 0 {
 				dst[h] /= share
 			}
@@ -108,9 +110,9 @@ func (e *Evaluator) gate(message *product, node int, b *plan.Block) {
 	n := &e.p.Nodes[node]
 	open, all := start(len(message.data)), start(len(message.data))
 	if b.Gate != plan.None {
-		e.filter(&open, n, &e.p.Filters[b.Gate].Bound)
+		e.filter(&open, n, &e.p.Filters[b.Gate].Bound, counting)
 		if n.On != plan.None {
-			e.filter(&all, n, &e.p.Filters[n.On].Bound)
+			e.filter(&all, n, &e.p.Filters[n.On].Bound, counting)
 		}
 	}
 	shut := 1.0

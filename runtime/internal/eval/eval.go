@@ -9,6 +9,7 @@ import (
 	"github.com/glue-cardest/glue/internal/kernel"
 	"github.com/glue-cardest/glue/internal/leaf"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -26,9 +27,11 @@ type Evaluator struct {
 
 	p *plan.Plan
 	stack
-	leaf  leaf.Scratch
-	masks [2*catalog.MaxRegions/64 + 2]uint64
-	extra [2]plan.Constraint
+	leaf    leaf.Scratch
+	masks   [2*catalog.MaxRegions/64 + 2]uint64
+	links   []int
+	without logic.Rels // the tables that a sub-plan lacks
+	extra   [2]plan.Constraint
 }
 
 // Plugin is a table's own estimator.

@@ -6,19 +6,23 @@ import (
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
-// openDomain is the number of keys from which a domain is sure to gain more. One
-// with a handful is more likely a closed list of codes.
-const openDomain = 100
-
 // filter multiplies v by each region's selectivity under a node's filter.
-func (e *Evaluator) filter(v *product, n *plan.Node, f *plan.Bound) {
-	if !f.Active {
-		return
-	}
-	if !f.Split {
+func (e *Evaluator) filter(v *product, n *plan.Node, f *plan.Bound, m mode) {
+	switch {
+	case !f.Active:
+	case n.Table == nil:
+		if v.scale *= f.Weight; v.scale > 0 {
+			e.keys(v, n.Domain, f.Constraints, e.counted(n, m))
+		}
+	case f.Split:
+		e.parts(v, n, f)
+	default:
 		e.box(v, n, &f.Box)
-		return
 	}
+}
+
+// parts prices a table's filter that is made of several boxes.
+func (e *Evaluator) parts(v *product, n *plan.Node, f *plan.Bound) {
 	sum := e.take(len(v.data))
 	clear(sum)
 	mark := e.top
@@ -39,12 +43,9 @@ func (e *Evaluator) filter(v *product, n *plan.Node, f *plan.Bound) {
 	e.multiply(v, sum, 1)
 }
 
+// box prices one box on a table.
 func (e *Evaluator) box(v *product, n *plan.Node, b *plan.Box) {
 	if v.scale *= b.Weight; v.scale == 0 {
-		return
-	}
-	if n.Table == nil {
-		e.keys(v, n.Domain, b.Constraints)
 		return
 	}
 	if len(b.Terms) > 0 {
@@ -56,7 +57,10 @@ func (e *Evaluator) box(v *product, n *plan.Node, b *plan.Box) {
 			same++
 		}
 		keys := start(len(link.Domain.Sizes))
-		e.keys(&keys, link.Domain, rest[:same])
+		if e.links = e.links[:0]; !link.Identity {
+			e.links = append(e.links, link.InDomain)
+		}
+		e.keys(&keys, link.Domain, rest[:same], e.links)
 		e.down(&keys, link, nil)
 		e.combine(v, &keys)
 		rest = rest[same:]
@@ -74,33 +78,4 @@ func (e *Evaluator) leafTerms(v *product, t *catalog.Table, b *plan.Box) {
 	}
 	dst, src := e.rewrite(v)
 	t.Leaf.Apply(dst, src, b.Terms, &e.leaf)
-}
-
-// keys multiplies a hub's product by the share of each region's keys that meet some constraints.
-func (e *Evaluator) keys(v *product, d *catalog.Domain, constraints []plan.Constraint) {
-	for i := range constraints {
-		c := &constraints[i]
-		if !c.Newer && v.state != unit {
-			dst, src := e.rewrite(v)
-			c.Column.Histogram.Apply(dst, src, c.Cover, e.leaf.Vector(len(dst)))
-		} else {
-			e.multiply(v, e.keyShares(d, c), 1)
-		}
-	}
-}
-
-// keyShares prices one constraint on a hub. A key that is newer than the artifact
-// is spread over all regions, and so has the mean fanout.
-func (e *Evaluator) keyShares(d *catalog.Domain, c *plan.Constraint) []float32 {
-	shares := e.take(len(d.Sizes))
-	c.Column.Histogram.Shares(shares, c.Cover)
-	if c.Newer {
-		key := float32(1 / max(d.Total-1, openDomain))
-		for h, share := range shares[:d.Null()] {
-			if share < key {
-				shares[h] = key
-			}
-		}
-	}
-	return shares
 }

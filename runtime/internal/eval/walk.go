@@ -64,10 +64,10 @@ func (e *Evaluator) absorb(v *product, node, except int, m mode) {
 func (e *Evaluator) own(v *product, node int, m mode) {
 	n := &e.p.Nodes[node]
 	if n.On != plan.None {
-		e.filter(v, n, &e.p.Filters[n.On].Bound)
+		e.filter(v, n, &e.p.Filters[n.On].Bound, m)
 	}
 	if n.Post != plan.None && m&matching == 0 {
-		e.filter(v, n, &e.p.Filters[n.Post].Bound)
+		e.filter(v, n, &e.p.Filters[n.Post].Bound, m)
 	}
 	if n.Mask != nil {
 		e.multiply(v, n.Mask, 1)
