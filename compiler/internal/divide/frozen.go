@@ -1,15 +1,11 @@
 package divide
 
 import (
-	"encoding/binary"
 	"math"
 
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/cells"
-	"github.com/glue-cardest/glue/internal/value"
-	"github.com/glue-cardest/glue/internal/valueset"
-	"github.com/glue-cardest/glue/schema"
+	"github.com/glue-cardest/glue/internal/split"
 )
 
 // Freeze returns the division's frozen form, given its unit's visible columns.
@@ -19,73 +15,51 @@ func (t *Tree) Freeze(columns []*dataset.Column) *fbs.DivisionT {
 	t.walk(func(node int32) {
 		n := &t.Nodes[node]
 		if n.Left == 0 {
-			out.Nodes = append(out.Nodes, 0)
+			split.Append(out, split.Node{Region: true})
 			return
 		}
-		code, bound := 1+2*uint64(n.Feature), n.frozen
-		if n.Equal {
-			code++
-		}
+		bound := n.frozen
 		if f := t.Features[n.Feature]; bound == nil && f.Kind == fbs.FeatureKindAttribute {
-			bound = encodeValue(columns[f.Subject].Literal(n.Bound))
+			bound = split.EncodeValue(columns[f.Subject].Literal(n.Bound))
 		} else if bound == nil {
-			bound = binary.AppendUvarint(nil, uint64(n.Bound))
+			bound = split.EncodeCode(n.Bound)
 		}
-		out.Nodes = binary.AppendUvarint(out.Nodes, code)
-		out.Bounds = append(binary.AppendUvarint(out.Bounds, uint64(len(bound))), bound...)
+		split.Append(out, split.Node{Feature: int(n.Feature), Equal: n.Equal, Bound: bound})
 	})
 	return out
 }
 
-// encodeValue writes nothing for NULL, a zero and the bytes for text, and else the key as a signed varint.
-func encodeValue(v valueset.Literal) []byte {
-	switch {
-	case !v.Valid:
-		return []byte{}
-	case v.Type == schema.Text:
-		return append([]byte{0}, v.Text...)
-	}
-	return binary.AppendVarint(nil, value.KeyInt(v.Key))
-}
-
-func decodeValue(t schema.Type, bound []byte) valueset.Literal {
-	switch {
-	case len(bound) == 0:
-		return valueset.Literal{}
-	case t == schema.Text:
-		return valueset.Literal{Type: t, Text: string(bound[1:]), Valid: true}
-	}
-	key, _ := binary.Varint(bound)
-	return valueset.Literal{Type: t, Key: value.IntKey(key), Valid: true}
-}
-
 // Thaw returns a frozen division, whose features are valid, in the codes of the given columns.
 func Thaw(frozen *fbs.DivisionT, columns []*dataset.Column, maxRegions int) (*Tree, error) {
+	nodes, err := split.Nodes(frozen, maxRegions)
+	if err != nil {
+		return nil, err
+	}
 	t := &Tree{Features: frozen.Features, Nodes: []Node{{}}, Threshold: float64(frozen.Threshold)}
-	nodes, bounds := cells.Reader{Data: frozen.Nodes}, cells.Reader{Data: frozen.Bounds}
-	for stack := []int32{0}; len(stack) > 0; {
-		node, code := stack[len(stack)-1], nodes.Next()
-		if stack = stack[:len(stack)-1]; code == 0 {
+	stack := []int32{0}
+	for _, s := range nodes {
+		node := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; s.Region {
 			continue
 		}
-		if code > 2*uint64(len(t.Features)) || t.Regions() == maxRegions {
-			return nil, cells.ErrMalformed
+		bound, err := thawBound(s, t.Features[s.Feature], columns)
+		if err != nil {
+			return nil, err
 		}
-		n := Node{Feature: int32((code - 1) / 2), Equal: code%2 == 0, frozen: append([]byte{}, bounds.Bytes(bounds.Next())...)}
-		if f := t.Features[n.Feature]; f.Kind == fbs.FeatureKindAttribute {
-			var exact bool
-			if n.Bound, exact = columns[f.Subject].Floor(decodeValue(columns[f.Subject].Type, n.frozen)); n.Equal && !exact {
-				n.Bound = math.MaxUint32
-			}
-		} else {
-			bound, _ := binary.Uvarint(n.frozen)
-			n.Bound = uint32(bound)
-		}
-		t.split(node, n, t.Threshold)
+		t.split(node, Node{Feature: int32(s.Feature), Equal: s.Equal, Bound: bound, frozen: s.Bound}, t.Threshold)
 		stack = append(stack, t.Nodes[node].Left+1, t.Nodes[node].Left)
 	}
-	if !nodes.Done() || !bounds.Done() {
-		return nil, cells.ErrMalformed
-	}
 	return t, nil
+}
+
+func thawBound(s split.Node, f *fbs.FeatureT, columns []*dataset.Column) (uint32, error) {
+	if f.Kind != fbs.FeatureKindAttribute {
+		return split.DecodeCode(s.Bound)
+	}
+	v, err := split.DecodeValue(columns[f.Subject].Type, s.Bound)
+	code, exact := columns[f.Subject].Floor(v)
+	if s.Equal && !exact {
+		code = math.MaxUint32
+	}
+	return code, err
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/split"
 )
 
 // Unit is something to divide: a table's rows, or the keys that a hub's owner lacks.
@@ -73,20 +74,11 @@ func (v *Values) At(item uint32) uint32 {
 	return item
 }
 
-const (
-	// doubling is the number of codes between a count and twice that count.
-	doubling = 1024
-	// shares is the number of codes from 0 to 1. Code 0 is for no share at all.
-	shares = math.MaxUint16 - 1
-)
+func countCode(n float64) uint16 { return split.CountCode(n) }
 
-func countCode(n float64) uint16 {
-	return uint16(min(math.Round(doubling*math.Log2(1+n)), math.MaxUint16))
-}
-
-var counts = func() (table [math.MaxUint16 + 1]float32) {
+var counts = func() (table [split.MaxCode + 1]float32) {
 	for code := range table {
-		table[code] = float32(math.Exp2(float64(code)/doubling) - 1)
+		table[code] = float32(split.Count(uint32(code)))
 	}
 	return table
 }()
@@ -95,9 +87,9 @@ var counts = func() (table [math.MaxUint16 + 1]float32) {
 func Count(code uint32) float32 { return counts[code] }
 
 // LogCount returns the natural logarithm of 1 + Count(code).
-func LogCount(code uint32) float32 { return float32(code) * (math.Ln2 / doubling) }
+func LogCount(code uint32) float32 { return float32(code) * (math.Ln2 / split.Doubling) }
 
-func shareCode(share float32) uint16 { return 1 + uint16(min(max(share, 0), 1)*shares) }
+func shareCode(share float32) uint16 { return split.ShareCode(share) }
 
 // Share returns what a code of a Neighbour or a Closure stands for, and whether it has a value.
-func Share(code uint32) (float32, bool) { return (float32(code) - 1) / shares, code > 0 }
+func Share(code uint32) (float32, bool) { return split.Share(code) }
