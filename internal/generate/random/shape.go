@@ -7,8 +7,9 @@ import (
 )
 
 // Nest returns the tree's tables joined in any order and nesting, each join of one
-// of the kinds. Some have a filter in ON, on either side.
-func (d *Drawer) Nest(t Tree, kinds ...oracle.JoinKind) oracle.Source {
+// of the kinds. Some have a filter in ON, on one of the two tables that they
+// equate or, if far, on any table of either side.
+func (d *Drawer) Nest(t Tree, far bool, kinds ...oracle.JoinKind) oracle.Source {
 	type part struct {
 		source oracle.Source
 		Tree
@@ -20,7 +21,11 @@ func (d *Drawer) Nest(t Tree, kinds ...oracle.JoinKind) oracle.Source {
 	for _, e := range shuffled(d.dice, t.Edges) {
 		sides := shuffled(d.dice, []*part{parts[e.From], parts[e.To]})
 		both := &part{Tree: Tree{Rels: slices.Concat(sides[0].Rels, sides[1].Rels)}}
-		on := slices.Concat(t.On(e), d.Filters(both.Tree, 1))
+		filtered := Tree{Rels: []Rel{t.Rels[e.From], t.Rels[e.To]}}
+		if far {
+			filtered = both.Tree
+		}
+		on := slices.Concat(t.On(e), d.Filters(filtered, 1))
 		both.source = oracle.Join{Kind: pick(d.dice, kinds...), Left: sides[0].source, Right: sides[1].source, On: on}
 		for i, p := range parts {
 			if slices.Contains(sides, p) {

@@ -1,0 +1,27 @@
+# Every target needs Go, a C compiler and make. "generate" also needs flatc 2.0.8,
+# and "lint" golangci-lint.
+
+GO ?= go
+# For example: make test TESTFLAGS=-short, or make demo DEMOFLAGS='--rows 5000000'
+TESTFLAGS ?=
+DEMOFLAGS ?=
+
+.PHONY: build demo test lint generate clean
+
+build:
+	$(GO) build -o bin/ ./cmd/gluec ./cmd/glueq
+
+demo:
+	$(GO) run ./internal/demo $(DEMOFLAGS)
+
+test:
+	$(GO) test $(TESTFLAGS) ./...
+
+lint:
+	golangci-lint run ./...
+
+generate:
+	$(GO) generate ./fbs
+
+clean:
+	rm -rf bin artifacts/demo
