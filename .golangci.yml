@@ -27,11 +27,14 @@ linters:
           deny:
             - pkg: github.com/glue-cardest/glue/compiler
               desc: a program that only estimates must not link the compiler
-    misspell:
-      locale: "" # either spelling
     nolintlint:
       require-explanation: true
       require-specific: true
+    revive:
+      enable-default-rules: true
+      rules:
+        - name: empty-block # a loop may do all its work in its condition
+          disabled: true
 
 formatters:
   enable:
