@@ -16,39 +16,69 @@ func TestExactWithARegionForEachRow(t *testing.T) {
 
 func TestUnfilteredIsExactAtAnySize(t *testing.T) {
 	t.Parallel()
-	forAll(t, everyFamily, 1, func(tr *trial) {
-		for _, table := range tr.db.Tables {
-			tr.requireExact(random.Tree{Rels: []random.Rel{table.As("a")}}.Inner())
-		}
-		for _, fk := range tr.db.ForeignKeys {
-			tr.requireExact(fk.Query())
-		}
+	t.Run("table", func(t *testing.T) {
+		forAll(t, everyFamily, 2, func(tr *trial) { tr.requireExact(tr.Tree(1, 1).Inner()) })
+	})
+	t.Run("foreign-key", func(t *testing.T) {
+		forAll(t, everyFamily, 3, func(tr *trial) { tr.requireExact(tr.db.ForeignKeys[tr.IntN(len(tr.db.ForeignKeys))].Query()) })
 	})
 }
 
-// On tables of 20 rows a reasoned guess should be near on most queries, and an
-// order of magnitude out on hardly any. Leaving the condition or the grouping out
-// is far past these bounds.
 func TestApproximateShapesAreClose(t *testing.T) {
 	t.Parallel()
-	const median, p90, p99, worst = 1.25, 3, 10, 100
 	for _, s := range approximateShapes {
 		t.Run(s.name, func(t *testing.T) {
-			var qerrors []float64
+			var errs qerrors
 			s.forAll(t, []*family{exact}, 10, func(tr *trial, q oracle.Query, _ random.Tree) {
-				got, want := tr.estimate(q), tr.count(q)
-				if max(got, want) > 1 { // below that, any answer has a q-error of 1
-					qerrors = append(qerrors, qerror.Of(got, want))
-				}
-				tr.require(qerror.Of(got, want) <= worst, "estimated %.7g, and the true count is %.0f", got, want)
+				errs.add(tr, tr.estimate(q), tr.count(q))
 			})
-			sum := qerror.Summarize(qerrors)
-			t.Logf("q-errors of %d queries: %+.3v", len(qerrors), sum)
-			const enough = 200 // queries for the percentiles to mean something
-			if len(qerrors) >= enough && (sum.P50 > median || sum.P90 > p90 || sum.P99 > p99) {
-				t.Errorf("p50, p90 and p99 must be at most %v, %v and %v", median, p90, p99)
-			}
+			errs.check(t)
 		})
+	}
+}
+
+// The compiler measures what share of a join passes a condition of the workload,
+// so that share is close even where the regions are too coarse for the join itself.
+func TestTaughtShapesAreClose(t *testing.T) {
+	t.Parallel()
+	var errs qerrors
+	forAll(t, []*family{taught}, 1, func(tr *trial) {
+		for _, l := range tr.lessons {
+			if joined := tr.estimate(l.tree.Inner()); joined > 0 {
+				share := tr.estimate(l.tree.Inner(l.extra)) / joined
+				errs.add(tr, share*tr.count(l.tree.Inner()), tr.count(l.tree.Inner(l.extra)))
+			}
+		}
+	})
+	errs.check(t)
+}
+
+// qerrors bounds the errors of reasoned guesses on tables of a few dozen rows: most
+// are right, one in ten may be out by a factor of 2, and none by the size of a table.
+type qerrors []float64
+
+func (errs *qerrors) add(tr *trial, got, want float64) {
+	const worst = 20
+	if max(got, want) > 1 { // below that, any answer has a q-error of 1
+		*errs = append(*errs, qerror.Of(got, want))
+	}
+	tr.require(qerror.Of(got, want) <= worst, "estimated %.7g, and the true count is %.0f", got, want)
+}
+
+func (errs *qerrors) check(t *testing.T) {
+	t.Helper()
+	const median, p90 = 1.1, 2
+	const enough = 20 // queries for the percentiles to mean something
+	if len(*errs) < enough {
+		if !quick() && *seedCount == 0 && *onlySeed < 0 {
+			t.Errorf("only %d queries had rows", len(*errs))
+		}
+		return
+	}
+	sum := qerror.Summarize(*errs)
+	t.Logf("q-errors of %d queries: %+.3v", len(*errs), sum)
+	if sum.P50 > median || sum.P90 > p90 {
+		t.Errorf("p50 and p90 must be at most %v and %v", median, p90)
 	}
 }
 

@@ -24,11 +24,20 @@ func TestOrderDoesNotMatter(t *testing.T) {
 }
 
 func TestNarrowerFilterNeverRaises(t *testing.T) {
-	forShapes(t, everyShape, everyFamily, 2, func(tr *trial, q oracle.Query, tree random.Tree) {
-		wideFilter, narrowFilter := tr.Nested(tr.Rel(tree))
-		wide, narrow := tr.estimate(where(q, wideFilter)), tr.estimate(where(q, narrowFilter))
-		tr.require(atMost(narrow, wide), "the narrower filter raises %.7g to %.7g", wide, narrow)
+	forShapes(t, everyShape, everyFamily, 2, narrowerNeverRaises)
+	t.Run("taught", func(t *testing.T) {
+		forAll(t, []*family{taught}, 5, func(tr *trial) {
+			for _, l := range tr.lessons {
+				narrowerNeverRaises(tr, l.tree.Inner(l.extra), l.tree)
+			}
+		})
 	})
+}
+
+func narrowerNeverRaises(tr *trial, q oracle.Query, tree random.Tree) {
+	wideFilter, narrowFilter := tr.Nested(tr.Rel(tree))
+	wide, narrow := tr.estimate(where(q, wideFilter)), tr.estimate(where(q, narrowFilter))
+	tr.require(atMost(narrow, wide), "the narrower filter raises %.7g to %.7g", wide, narrow)
 }
 
 func TestContradictionGivesZero(t *testing.T) {

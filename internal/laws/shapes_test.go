@@ -29,6 +29,10 @@ var exactShapes = []shape{
 	{"full", nested(2, 2, oracle.Full)},
 	{"nested-left", nested(3, 4, oracle.Inner, oracle.Left, oracle.Right)},
 	{"nested-full", nested(3, 4, oracle.Inner, oracle.Left, oracle.Full, oracle.Full)},
+	{"far-filter-in-on", func(d *random.Drawer) (oracle.Query, random.Tree) {
+		t := d.Tree(3, 4)
+		return oracle.Query{From: []oracle.Source{d.Nest(t, true, oracle.Inner, oracle.Left, oracle.Right, oracle.Full)}}, t
+	}},
 	{"exists", subquery(random.Branch.Exists)},
 	{"not-exists", subquery(notExists)},
 	{"in", subquery(random.Branch.In)},
@@ -106,7 +110,7 @@ func inner(low, high int) draw {
 func nested(low, high int, kinds ...oracle.JoinKind) draw {
 	return func(d *random.Drawer) (oracle.Query, random.Tree) {
 		t := d.Tree(low, high)
-		return oracle.Query{From: []oracle.Source{d.Nest(t, kinds...)}, Where: d.Filters(t, 2)}, t
+		return oracle.Query{From: []oracle.Source{d.Nest(t, false, kinds...)}, Where: d.Filters(t, 2)}, t
 	}
 }
 

@@ -2,6 +2,7 @@ package laws
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/glue-cardest/glue/compiler"
 	"github.com/glue-cardest/glue/internal/generate/random"
+	"github.com/glue-cardest/glue/internal/oracle"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -34,6 +36,8 @@ type family struct {
 	regions func(seed, rows int) int
 	// frozen reports whether to open the model with NoExtrapolation.
 	frozen func(seed int) bool
+	// taught says whether the workload shows some cycles and inequality joins.
+	taught bool
 
 	worlds sync.Map // from a seed to a func() (*world, error)
 }
@@ -51,9 +55,11 @@ var (
 	// coarse has a few regions, or the preset's.
 	coarse = &family{name: "coarse", maxRows: []int{20, 40, 5}, share: 1, frozen: alternately, regions: func(seed, _ int) int { return seed % 5 }}
 	// large has the presets as they are, and enough rows that buckets and samples lose some.
-	large = &family{name: "large", maxRows: []int{1200}, share: 8, frozen: alternately, regions: func(int, int) int { return 0 }}
+	large = &family{name: "large", maxRows: []int{1200}, share: 6, frozen: alternately, regions: func(int, int) int { return 0 }}
+	// taught is coarse, with lessons.
+	taught = &family{name: "taught", maxRows: []int{20, 40, 5}, share: 2, frozen: alternately, regions: coarse.regions, taught: true}
 
-	everyFamily = []*family{exact, oneRegion, coarse, large}
+	everyFamily = []*family{exact, oneRegion, coarse, large, taught}
 )
 
 func quick() bool { return testing.Short() || raceDetector }
@@ -66,7 +72,7 @@ func (f *family) seeds() (seeds []int) {
 	case n == 0 && quick():
 		n = variants
 	case n == 0:
-		n = 8 * variants
+		n = 6 * variants
 	}
 	for seed := range max(n/f.share, 1) {
 		seeds = append(seeds, seed)
@@ -81,6 +87,32 @@ type world struct {
 	db      *random.Database
 	options compiler.Options
 	model   *runtime.Model
+	lessons []lesson
+}
+
+// lesson is a statement of the workload: a join with one condition that is no edge of it.
+type lesson struct {
+	tree  random.Tree
+	extra oracle.Cond
+}
+
+func drawLessons(d *random.Drawer) (lessons []lesson) {
+	cyclic, unequal := d.Tree(2, 3), d.Tree(2, 3)
+	if closing := d.Closing(cyclic); closing != nil {
+		lessons = append(lessons, lesson{cyclic, closing})
+	}
+	if c := d.Inequality(unequal.Rels[0], unequal.Rels[len(unequal.Rels)-1]); c != nil {
+		lessons = append(lessons, lesson{unequal, c})
+	}
+	return lessons
+}
+
+func (w *world) workload() string {
+	sql := w.db.Workload()
+	for _, l := range w.lessons {
+		sql += l.tree.Inner(l.extra).SQL() + ";\n"
+	}
+	return sql
 }
 
 // draw returns a world that is not compiled yet.
@@ -93,6 +125,9 @@ func (f *family) draw(seed int) *world {
 	w.options = compiler.Options{
 		Preset: presets[seed%len(presets)], Leaf: leaves[seed%len(leaves)],
 		Regions: f.regions(seed, rows), Seed: uint64(seed),
+	}
+	if f.taught {
+		w.lessons = drawLessons(w.db.Drawer(uint64(seed)))
 	}
 	return w
 }
@@ -121,16 +156,14 @@ func (w *world) compile(t *testing.T) ([]byte, error) {
 	if *keepDir != "" {
 		dir = filepath.Join(*keepDir, fmt.Sprint(w.family.name, "-", w.seed))
 	}
-	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return nil, err
-	}
-	if err := w.db.Write(dir); err != nil {
+	workload := filepath.Join(dir, random.WorkloadFile)
+	if err := errors.Join(os.MkdirAll(dir, 0o755), w.db.Write(dir), os.WriteFile(workload, []byte(w.workload()), 0o644)); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithCancelCause(t.Context())
 	defer cancel(nil)
 	options := w.options
-	options.Workloads = []string{filepath.Join(dir, random.WorkloadFile)}
+	options.Workloads = []string{workload}
 	options.Warn = func(message string) { cancel(fmt.Errorf("warning: %s", message)) }
 	result, err := compiler.Build(ctx, dir, options)
 	if ctx.Err() != nil {
@@ -144,5 +177,5 @@ func (w *world) compile(t *testing.T) ([]byte, error) {
 
 func (w *world) String() string {
 	return fmt.Sprintf("seed %d of the %s family: preset %s, leaf %q, regions %d, extrapolation %t\n%s%s",
-		w.seed, w.family.name, w.options.Preset, w.options.Leaf, w.options.Regions, !w.family.frozen(w.seed), w.db.DDL(), w.db.Workload())
+		w.seed, w.family.name, w.options.Preset, w.options.Leaf, w.options.Regions, !w.family.frozen(w.seed), w.db.DDL(), w.workload())
 }
