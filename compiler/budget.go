@@ -19,6 +19,8 @@ const (
 	slack = 0.03
 )
 
+var maxCellsFactor, cellGain = int(tune.F("CFAC", 3)), tune.F("CGAIN", 0.8)
+
 // matrixShare is the most of the budget that goes to fanout matrices, and
 // leastShare the most that goes to a model with its coarsest histograms.
 var matrixShare, leastShare = tune.F("MATRIX", 0.25), tune.F("LEAST", 0.6)
@@ -36,9 +38,10 @@ func (e *BudgetError) Error() string {
 // freeze fits the leaves and encodes the model. While the budget leaves too little
 // for histograms, it gives up regions.
 func (c *compilation) freeze(ctx context.Context) error {
-	caps := count.Caps{Regions: maxRegions, Matrix: c.settings.cells, Total: int(matrixShare * float64(c.settings.budget) / cellBytes)}
+	caps := count.Caps{Regions: maxRegions, Total: int(matrixShare * float64(c.settings.budget) / cellBytes)}
+	caps.Free, caps.Matrix, caps.Price = c.settings.cells, maxCellsFactor*c.settings.cells, c.settings.gain*cellGain
 	if c.recipe.Regions > 0 {
-		caps.Total = math.MaxInt
+		caps.Total, caps.Matrix, caps.Price = math.MaxInt, math.MaxInt, 0
 	}
 	for l := c.layout; ; {
 		var err error
@@ -140,7 +143,7 @@ func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) erro
 const budgetDigits = 16
 
 func (c *compilation) freezeCoarsest(ctx context.Context) error {
-	l, err := c.layout.Coarsen(ctx, count.Caps{Regions: 1, Matrix: math.MaxInt, Total: math.MaxInt})
+	l, err := c.layout.Coarsen(ctx, count.Caps{Regions: 1})
 	if err != nil {
 		return err
 	}

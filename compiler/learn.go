@@ -83,7 +83,7 @@ func (c *compilation) limits(u *feature.Unit) divide.Limits {
 	if u.Table < 0 || slices.ContainsFunc(c.graph.LinksOf[u.Table], func(l *keys.Link) bool { return l == l.Domain.Owner }) {
 		regions = c.settings.hubRegions
 	}
-	return divide.Limits{Regions: int(math.Ceil(float64(regions) * c.guide.Share(u))), Gain: 1e-12}
+	return divide.Limits{Regions: int(math.Ceil(float64(regions) * c.guide.Share(u))), Gain: c.settings.gain}
 }
 
 // isExact reports whether the options allow a region for every row.

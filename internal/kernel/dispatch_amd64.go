@@ -36,6 +36,9 @@ func dot(a, b []float32) float64
 func dot3(a, b, c []float32) float64
 
 //go:noescape
+func absSum(a []float32) float64
+
+//go:noescape
 func largest(a []float32) float32
 
 //go:noescape

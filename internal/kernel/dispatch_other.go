@@ -12,6 +12,7 @@ func diff(dst, hi, lo []float32)             { diffPortable(dst, hi, lo) }
 func mulDiff(dst, a, hi, lo []float32)       { mulDiffPortable(dst, a, hi, lo) }
 func dot(a, b []float32) float64             { return dotPortable(a, b) }
 func dot3(a, b, c []float32) float64         { return dot3Portable(a, b, c) }
+func absSum(a []float32) float64             { return absSumPortable(a) }
 func largest(a []float32) float32            { return largestPortable(a) }
 func sumGroups(dst, a []float32, width int)  { sumGroupsPortable(dst, a, width) }
 func nonZero(mask []uint64, a []float32) int { return nonZeroPortable(mask, a) }

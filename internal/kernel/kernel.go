@@ -123,6 +123,12 @@ func Dot3(a, b, c []float32) float64 {
 	return dot3(a, b, c)
 }
 
+// AbsSum returns the sum of the magnitudes of a, with Dot's precision.
+func AbsSum(a []float32) float64 {
+	check(len(a), len(a))
+	return absSum(a)
+}
+
 // Max returns the largest element of a, which must hold no negative value and
 // no NaN. It is 0 for an empty vector.
 func Max(a []float32) float32 {

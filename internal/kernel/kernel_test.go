@@ -48,6 +48,8 @@ var vectorOps = []struct {
 		func(d []float32, v *operands) { d[0] = float32(dotPortable(d, v[0])) }},
 	{"Dot3", func(d []float32, v *operands) { d[0] = float32(Dot3(d, v[0], v[1])) },
 		func(d []float32, v *operands) { d[0] = float32(dot3Portable(d, v[0], v[1])) }},
+	{"AbsSum", func(d []float32, v *operands) { Diff(d, d, v[0]); d[0] = float32(AbsSum(d)) },
+		func(d []float32, v *operands) { diffPortable(d, d, v[0]); d[0] = float32(absSumPortable(d)) }},
 	{"Max", func(d []float32, _ *operands) { d[0] = Max(d) },
 		func(d []float32, _ *operands) { d[0] = largestPortable(d) }},
 }

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 import "math/bits"
 
 // The functions here define what the assembly of the same name must compute.
@@ -65,6 +67,13 @@ func dot3Portable(a, b, c []float32) float64 {
 	var sum float64
 	for ; len(a) >= 4 && len(b) >= 4 && len(c) >= 4; a, b, c = a[4:], b[4:], c[4:] {
 		sum += float64((a[0]*b[0]*c[0] + a[1]*b[1]*c[1]) + (a[2]*b[2]*c[2] + a[3]*b[3]*c[3]))
+	}
+	return sum
+}
+
+func absSumPortable(a []float32) (sum float64) {
+	for _, v := range a {
+		sum += math.Abs(float64(v))
 	}
 	return sum
 }

@@ -49,6 +49,13 @@
 	VFMADD231PS LO(BX), Y4, lo; \
 	VFMADD231PS HI(BX), Y5, hi
 
+// ABSSUM expects all bits but the sign in Y6.
+#define ABSSUM(lo, hi) \
+	VANDPS LO(SI), Y6, Y4; \
+	VANDPS HI(SI), Y6, Y5; \
+	VADDPS Y4, lo, lo;     \
+	VADDPS Y5, hi, hi
+
 #define LARGEST(lo, hi) \
 	VPMAXSD LO(SI), lo, lo; \
 	VPMAXSD HI(SI), hi, hi
@@ -108,6 +115,18 @@ TEXT ·dot3(SB), NOSPLIT, $0-80
 	REDUCE(DOT3)
 	SUM
 	VMOVSD X0, ret+72(FP)
+	VZEROUPPER
+	RET
+
+TEXT ·absSum(SB), NOSPLIT, $0-32
+	DISPATCH(·absSumPortable)
+	MOVQ     a_base+0(FP), SI
+	MOVQ     a_len+8(FP), CX
+	VPCMPEQD Y6, Y6, Y6
+	VPSRLD   $1, Y6, Y6
+	REDUCE(ABSSUM)
+	SUM
+	VMOVSD   X0, ret+24(FP)
 	VZEROUPPER
 	RET
 

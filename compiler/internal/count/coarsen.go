@@ -2,6 +2,7 @@ package count
 
 import (
 	"context"
+	"slices"
 
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
@@ -13,6 +14,9 @@ type Caps struct {
 	Regions int // of one division
 	Matrix  int // cells of one matrix
 	Total   int // cells of all
+	// A matrix with more than Free cells must gain Price for each of them.
+	Free  int
+	Price float64
 }
 
 // shrink is the share of a division's regions that one step of coarsening keeps.
@@ -58,43 +62,51 @@ func (c *coarsening) keep(division, regions int) {
 	_, c.parts[division] = c.Divisions[division].Prune(regions)
 }
 
-// step coarsens one side of the largest matrix, if the caps call for it and it can be done.
+// step coarsens one side of the largest matrix that the caps call for, and reports whether there was one.
 func (c *coarsening) step(caps Caps) bool {
-	var largest *keys.Link
-	most, total := 0, 0
-	for _, link := range c.Links {
-		n := c.cells(link)
-		if total += n; n > most {
-			largest, most = link, n
+	sizes, total := make([]int, len(c.Links)), 0
+	for i, link := range c.Links {
+		sizes[i] = c.cells(link)
+		total += sizes[i]
+	}
+	links := slices.SortedStableFunc(slices.Values(c.Links), func(a, b *keys.Link) int { return sizes[b.Index] - sizes[a.Index] })
+	for _, link := range links {
+		forced := sizes[link.Index] > caps.Matrix || total > caps.Total
+		if !forced && sizes[link.Index] <= caps.Free {
+			break
+		}
+		if side, price := c.cheapest(link, sizes[link.Index]); side >= 0 && (forced || price < caps.Price) {
+			c.keep(side, fewer(c.regions[side]))
+			return true
 		}
 	}
-	if most <= caps.Matrix && total <= caps.Total {
-		return false
-	}
-	sides := []int{largest.Table, len(c.Tables) + largest.Domain.Index}
-	if owner := largest.Domain.Owner; owner != nil {
+	return false
+}
+
+func fewer(regions int) int { return max(1, int(shrink*float64(regions))) }
+
+// cheapest returns the division to coarsen for a smaller matrix, or -1, and the gain that each cell saved costs.
+func (c *coarsening) cheapest(link *keys.Link, size int) (best int, bestPrice float64) {
+	sides := []int{link.Table, len(c.Tables) + link.Domain.Index}
+	if owner := link.Domain.Owner; owner != nil {
 		sides = append(sides, owner.Table)
 	}
-	best, bestPrice := -1, 0.0
+	best = -1
 	for _, side := range sides {
-		was := c.regions[side]
+		was, lost := c.regions[side], 0.0
 		if was == 1 {
 			continue
 		}
-		fewer, lost := max(1, int(shrink*float64(was))), 0.0
-		for _, gain := range c.Divisions[side].Gains[fewer-1 : was-1] {
+		for _, gain := range c.Divisions[side].Gains[fewer(was)-1 : was-1] {
 			lost += gain
 		}
-		c.keep(side, fewer)
-		price := lost * c.importance(side) / (float64(most-c.cells(largest)) + 0.1)
+		c.keep(side, fewer(was))
+		price := lost * c.importance(side) / (float64(size-c.cells(link)) + 0.1)
 		if c.keep(side, was); best < 0 || price < bestPrice {
 			best, bestPrice = side, price
 		}
 	}
-	if best >= 0 {
-		c.keep(best, max(1, int(shrink*float64(c.regions[best]))))
-	}
-	return best >= 0
+	return best, bestPrice
 }
 
 // importance is how many tables' queries a division serves.

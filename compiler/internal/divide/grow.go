@@ -29,7 +29,7 @@ type Limits struct {
 }
 
 // Learn divides a sample best first, always taking the split that removes most
-// weighted variance, until independence holds in each region or the limits are met.
+// weighted covariance, until independence holds in each region or the limits are met.
 func Learn(s *Sample, features []*feature.Feature, limits Limits) *Tree {
 	t := &Tree{Features: features, Nodes: []Node{{}}}
 	t.Refine(s, limits)

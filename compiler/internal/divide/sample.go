@@ -90,7 +90,7 @@ func (s *Sample) Quantiles() []float32 {
 	return places
 }
 
-// AddTarget adds a number for each item, whose variance within regions, times weight, is to be small.
+// AddTarget adds a number for each item, which is to vary little with the others within regions.
 func (s *Sample) AddTarget(values []float32, weight float32) {
 	scale := float32(math.Sqrt(float64(weight)))
 	for i := range values {

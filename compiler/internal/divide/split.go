@@ -27,7 +27,7 @@ type candidate struct {
 	members []uint16 // indexes into the sample
 	by      Node
 	rank    uint16
-	gain    float64 // the weighted variance that the split removes; -1 if there is none
+	gain    float64 // the weighted covariance that the split removes; -1 if there is none
 }
 
 func newSplitter(s *Sample) *splitter {
@@ -69,8 +69,9 @@ func (s *splitter) centre(members []uint16) (weight float64) {
 	return weight
 }
 
-// try improves c with the splits on one feature. As the targets are centred, a
-// split gains the square of its left side's sum, over the two sides' weights.
+// try improves c with the splits on one feature. A split that moves the means of
+// two targets apart by a and b removes a·b of their covariance, so over all pairs
+// it gains the square of the sum of those shifts, times the two sides' weights.
 func (s *splitter) try(c *candidate, f int, weight float64) {
 	column := &s.columns[f]
 	least, greatest := uint16(math.MaxUint16), uint16(0)
@@ -98,7 +99,8 @@ func (s *splitter) try(c *candidate, f int, weight float64) {
 		weights[bin] += float64(s.Weights[c.members[i]])
 	}
 	offer := func(sum []float32, left float64, rank uint16, equal bool) {
-		if gain := kernel.Dot(sum, sum) * weight / (left * max(weight-left, 1e-9*weight)); gain > c.gain {
+		shift := kernel.AbsSum(sum)
+		if gain := shift * shift * weight / (left * max(weight-left, 1e-9*weight)); gain > c.gain {
 			c.gain, c.rank, c.by = gain, rank, Node{Feature: int32(f), Bound: column.codes[rank], Equal: equal}
 		}
 	}

@@ -16,8 +16,11 @@ const (
 	sampleTime     = 0.003   // for each region of a sample
 )
 
+// countBytes is about what the size of a region or a cell takes.
+const countBytes = 1.5
+
 // jointWorth is how often a table is filtered on several columns, against once on any.
-var jointWorth = tune.F("JOINT", 0.5)
+var jointWorth = tune.F("JOINT", 3)
 
 // Choice is a kind of leaf for each table, and a resolution for each histogram.
 type Choice struct {
@@ -69,7 +72,41 @@ func (f *Fit) Within(bytes, price float64) Choice {
 			lo = middle
 		}
 	}
-	return f.Choose(math.Exp(hi))
+	c := f.Choose(math.Exp(hi))
+	for f.improve(&c, bytes-c.Bytes, price) {
+	}
+	return c
+}
+
+// improve spends some of the room that one price leaves, on the one finer histogram that buys most for its bytes.
+func (f *Fit) improve(c *Choice, room, price float64) bool {
+	var slot *int
+	var to int
+	var added float64
+	try := func(col *column, at *int, bytes func(*rung) float64) {
+		for i := range col.rungs {
+			more, saved := bytes(&col.rungs[i])-bytes(&col.rungs[*at]), col.rungs[*at].loss-col.rungs[i].loss
+			if more > 0 && more <= room && saved > price*more {
+				slot, to, added, price = at, i, more, saved/more
+			}
+		}
+	}
+	for i, d := range f.directories {
+		if d != nil {
+			try(d, &c.directories[i], (*rung).histogramBytes)
+		}
+	}
+	for i, t := range f.tables {
+		for j := range t.Columns {
+			if t.columns[j] != nil {
+				try(t.columns[j], &c.leaves[i].rungs[j], t.sizer(c.leaves[i].kind, j))
+			}
+		}
+	}
+	if slot != nil {
+		*slot, c.Bytes = to, c.Bytes+added
+	}
+	return slot != nil
 }
 
 func (r *rung) histogramBytes() float64 { return r.axisBytes + r.regionBytes }
@@ -83,35 +120,44 @@ func (c *column) choose(price float64, bytes func(*rung) float64) (best int) {
 	return best
 }
 
-func (t *table) choose(kind fbs.LeafKind, price, timePrice float64) leafChoice {
+// sizer returns what gives the bytes of a column in a kind of leaf.
+func (t *table) sizer(kind fbs.LeafKind, column int) func(*rung) float64 {
+	switch {
+	case kind == fbs.LeafKindHistogram || t.frozen[column].Placement == fbs.PlacementHub:
+		return (*rung).histogramBytes
+	case kind == fbs.LeafKindSPN:
+		return func(r *rung) float64 { return r.axisBytes + r.cellBytes }
+	case t.isWhole():
+		return func(r *rung) float64 { return r.axisBytes + float64(t.Rows)*r.rowBytes }
+	}
+	return func(r *rung) float64 { return r.histogramBytes() + float64(len(t.sample.rows))*r.rowBytes }
+}
+
+// overhead returns the bytes of a kind of leaf beside its columns, and its time.
+func (t *table) overhead(kind fbs.LeafKind) (bytes, time float64) {
 	regions := float64(len(t.regions.Sizes))
-	c, bytes, time := leafChoice{kind: kind, rungs: make([]int, len(t.Columns))}, (*rung).histogramBytes, cellTime*regions
 	switch {
 	case kind == fbs.LeafKindSPN && len(t.sums) > 0:
-		bytes, time = func(r *rung) float64 { return r.axisBytes + r.cellBytes }, time*float64(t.sums[0].width)
-		c.bytes = 1.5 * float64(len(t.sums)*len(t.sums[0].sizes))
-	case kind == fbs.LeafKindSample:
-		rows := float64(len(t.sample.rows))
-		bytes = func(r *rung) float64 { return r.histogramBytes() + rows*r.rowBytes }
-		if time = sampledRowTime*rows + sampleTime*regions; t.isWhole() {
-			bytes = func(r *rung) float64 { return r.axisBytes + rows*r.rowBytes }
-		} else {
-			time *= 2
-		}
-		c.bytes = 1.5 * regions
+		cells := float64(len(t.sums[0].sizes))
+		return countBytes * float64(len(t.sums)) * cells, cellTime * cells
+	case kind != fbs.LeafKindSample:
+		return 0, cellTime * regions
+	case t.isWhole():
+		return countBytes * regions, sampledRowTime*float64(t.Rows) + sampleTime*regions
 	}
-	c.cost = jointWorth*t.losses[kind] + timePrice*time
-	for i, frozen := range t.frozen {
-		column, bytes := t.columns[i], bytes
-		if column == nil {
-			continue
+	return countBytes * regions, sampledRowTime*float64(len(t.sample.rows)) + 3*sampleTime*regions
+}
+
+func (t *table) choose(kind fbs.LeafKind, price, timePrice float64) leafChoice {
+	bytes, time := t.overhead(kind)
+	c := leafChoice{kind, make([]int, len(t.Columns)), bytes, jointWorth*t.losses[kind] + timePrice*time}
+	for i := range t.Columns {
+		if column := t.columns[i]; column != nil {
+			size := t.sizer(kind, i)
+			c.rungs[i] = column.choose(price, size)
+			c.bytes += size(&column.rungs[c.rungs[i]])
+			c.cost += column.rungs[c.rungs[i]].loss
 		}
-		if frozen.Placement == fbs.PlacementHub {
-			bytes = (*rung).histogramBytes
-		}
-		c.rungs[i] = column.choose(price, bytes)
-		c.bytes += bytes(&column.rungs[c.rungs[i]])
-		c.cost += column.rungs[c.rungs[i]].loss
 	}
 	c.cost += price * c.bytes
 	return c
@@ -122,7 +168,7 @@ func (f *Fit) Freeze(ctx context.Context, c Choice, m *fbs.ModelT) error {
 	var steps []func()
 	for i, d := range f.directories {
 		if d != nil {
-			steps = append(steps, func() { m.Domains[i].Keys = d.freeze(d.rungs[c.directories[i]].axis, d.regionOf, d.regions) })
+			steps = append(steps, func() { f.freezeDirectory(i, &d.rungs[c.directories[i]], m) })
 		}
 	}
 	for i, t := range f.tables {
@@ -141,6 +187,17 @@ func (f *Fit) Freeze(ctx context.Context, c Choice, m *fbs.ModelT) error {
 		}
 	}
 	return parallel.Each(ctx, len(steps), func(i int) { steps[i]() })
+}
+
+func (f *Fit) freezeDirectory(domain int, r *rung, m *fbs.ModelT) {
+	d, streams := f.directories[domain], r.exact
+	if streams == nil {
+		streams = &exact{fanouts: make([][]byte, len(f.Domains[domain].Links))}
+	}
+	m.Domains[domain].Keys, m.Domains[domain].Exact = d.freeze(r.axis, d.regionOf, d.regions), streams.buckets
+	for i, l := range f.Domains[domain].Links {
+		m.Links[l.Index].Exact = streams.fanouts[i]
+	}
 }
 
 func (t *table) freeze(index int, leaf leafChoice, out *fbs.ColumnT) {

@@ -24,6 +24,8 @@ const (
 	determined = 0.98
 	// probeRows is how many rows of a join a probe gives one row, on average.
 	probeRows = 4
+	// filteredProbes is how many probes stand for other filters.
+	filteredProbes = 4
 )
 
 var spread = tune.F("SPREAD", 1)
@@ -71,15 +73,28 @@ func probesOf(sizes []uint32, weights []float32, random *rand.Rand) (probes [][]
 	for _, n := range sizes {
 		total += float64(n)
 	}
-	for range 4 {
-		probes = append(probes, make([]float32, len(sizes)))
-	}
+	probes = [][]float32{make([]float32, len(sizes)), make([]float32, len(sizes))}
 	for r, n := range sizes {
-		joined := float64(weights[r]) * total / float64(max(1, n))
-		probes[0][r], probes[1][r] = 1, float32(probeRows*joined)
-		probes[2][r], probes[3][r] = float32(math.Exp(spread*random.NormFloat64())), float32(probeRows*joined*math.Exp(spread*random.NormFloat64()))
+		probes[0][r], probes[1][r] = 1, float32(probeRows*float64(weights[r])*total/float64(max(1, n)))
+	}
+	for i := range filteredProbes {
+		probes = append(probes, filtered(probes[i%2], random))
 	}
 	return probes
+}
+
+// filtered scales weights as another filter might: alike in regions that lie close in the division.
+func filtered(weights []float32, random *rand.Rand) []float32 {
+	out := slices.Clone(weights)
+	for parts := 2; parts < 2*len(out); parts *= 4 {
+		for part := range parts {
+			factor := float32(math.Exp(spread * (random.NormFloat64() - spread/2)))
+			for r := part * len(out) / parts; r < (part+1)*len(out)/parts; r++ {
+				out[r] *= factor
+			}
+		}
+	}
+	return out
 }
 
 // isSerial reports whether a column numbers its rows. It is looked up, and seldom combined with other filters.
@@ -115,7 +130,7 @@ func (f *Fit) columnSubject(table, column int, regionOf []uint16, sizes []uint32
 	return s
 }
 
-var serialWorth = tune.F("SERIAL", 0.3)
+var serialWorth = tune.F("SERIAL", 0.15)
 var widthPower = tune.F("WIDTHPOW", 1)
 
 func worth(used bool) float64 {
@@ -155,7 +170,7 @@ func (f *Fit) directory(d *keys.Domain, random *rand.Rand) *subject {
 		for key, rows := range l.Fanout {
 			s.masses[key] += float32(rows) / float32(max(1, len(l.KeyOf)))
 		}
-		if !l.IsIdentity() && len(s.probes) < 8 {
+		if !l.IsIdentity() && len(s.probes) < 10 {
 			s.probes = append(s.probes, f.Fanouts(l))
 		}
 		s.worth += f.Lookups * worth(f.Used[l.Table][l.Columns[0]]) / float64(len(f.LinksOf[l.Table]))

@@ -16,17 +16,17 @@ import (
 
 var (
 	// maxFeatures bounds the features of a division; the time to learn it grows with their square.
-	maxFeatures = int(tune.F("FEATS", 48))
+	maxFeatures = int(tune.F("FEATS", 58))
 	// The worth of a unit of variance in each kind of feature, shared among those of one source.
-	attributeWorth = tune.F("ATTR", 20)
-	neighbourWorth = tune.F("NEIGH", 4)
+	attributeWorth = tune.F("ATTR", 12)
+	neighbourWorth = tune.F("NEIGH", 6)
 	fanoutWorth    = tune.F("FAN", 1)
-	farWorth       = tune.F("FANFAR", 0.25)
-	sideWorth      = tune.F("SIDE", 0.1)
+	farWorth       = tune.F("FANFAR", 0.5)
+	sideWorth      = tune.F("SIDE", 0.25)
 	closureWorth   = tune.F("CLOS", 2)
-	siblingWorth   = tune.F("SIB", 0.3)
+	siblingWorth   = tune.F("SIB", 0.8)
 	sharing        = tune.F("SHARING", 0.5)
-	depPower       = tune.F("DEPPOW", 1)
+	depPower       = tune.F("DEPPOW", 2)
 	// usedWorth multiplies the worth of a column that the workload filters on.
 	usedWorth = 3.0
 )
