@@ -13,7 +13,7 @@ import (
 var program = cli.Program{
 	Name:     "gluec",
 	Summary:  "Compile a database into a model of its join sizes.",
-	Commands: []cli.Command{buildCommand},
+	Commands: []cli.Command{buildCommand, inspectCommand},
 }
 
 func main() { os.Exit(run()) }

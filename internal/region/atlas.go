@@ -65,9 +65,18 @@ func (a *Atlas) Unowned(domain int) (*Division, error) {
 	return d, nil
 }
 
+// Key returns the link that a domain is named after: its owner, or else its first.
+// It is nil if there is no such domain.
+func (a *Atlas) Key(domain int) *fbs.LinkT {
+	if domain < 0 || domain >= len(a.first) {
+		return nil
+	}
+	return a.first[domain]
+}
+
 // Owned returns how many of the first regions of a domain's hub are its owner's.
 func (a *Atlas) Owned(domain int) int {
-	if domain < 0 || domain >= len(a.first) || a.model.Domains[domain].Owner < 0 {
+	if a.Key(domain) == nil || a.model.Domains[domain].Owner < 0 {
 		return 0
 	}
 	return len(a.model.Relations[a.first[domain].Relation].Sizes)
