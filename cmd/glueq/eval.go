@@ -24,17 +24,19 @@ each statement, with "-" where a peer has none.`,
 		Examples: []string{
 			`glueq eval shop.glue --file counted.sql`,
 			`glueq eval shop.glue --file counted.sql --peers peers.tsv --worst 10`,
+			`glueq eval shop.glue --file counted.sql --html accuracy.html`,
 		},
 		MinArgs: 1, MaxArgs: 1,
 		Setup: func(flags *pflag.FlagSet) cli.Action {
 			peersPath := flags.String("peers", "", "read other estimators' estimates from `FILE`")
 			worst := flags.Uint("worst", 5, "list the `N` queries with the highest q-errors")
-			return withSession(flags, func(s *session) error { return eval(s, *peersPath, *worst) })
+			html := flags.String("html", "", "also write the report to `FILE` as a self-contained page with plots")
+			return withSession(flags, func(s *session) error { return eval(s, *peersPath, *html, *worst) })
 		},
 	}
 }
 
-func eval(s *session, peersPath string, worst uint) (err error) {
+func eval(s *session, peersPath, htmlPath string, worst uint) (err error) {
 	for _, statement := range s.statements {
 		if !statement.HasCount {
 			return fmt.Errorf("line %d: the statement has no true count; write it as TRUE_COUNT||SQL", statement.Line)
@@ -52,6 +54,11 @@ func eval(s *session, peersPath string, worst uint) (err error) {
 		report.Queries = append(report.Queries, scoredQuery{answer: a, True: statement.Count})
 	}
 	report.score(peers, worst)
+	if htmlPath != "" {
+		if err := report.writeHTML(htmlPath); err != nil {
+			return err
+		}
+	}
 	if s.json {
 		return cli.WriteJSON(s.Out, report)
 	}

@@ -35,6 +35,8 @@ type accuracy struct {
 	Max        factor   `json:"max"`
 	Unanswered int      `json:"unanswered"`
 	QErrors    []factor `json:"q_errors"` // one for each query
+
+	estimates []float64 // likewise
 }
 
 // factor is a q-error. It is infinite for a missing estimate, which JSON has as null.
@@ -79,7 +81,7 @@ func (r *evalReport) score(peers []peer, worst uint) {
 }
 
 func (r *evalReport) accuracyOf(p peer) accuracy {
-	a := accuracy{Name: p.name}
+	a := accuracy{Name: p.name, estimates: p.estimates}
 	qerrors := make([]float64, len(r.Queries))
 	for i, q := range r.Queries {
 		qerrors[i] = qerror.Of(p.estimates[i], q.True)
