@@ -122,27 +122,26 @@ func (tr *trial) independentFilters(r random.Rel) (filters oracle.And) {
 	return filters
 }
 
-// joinsAreSeparate reports whether each of a tree's joins is a foreign key, and no
-// two say anything of each other. They do if they share a referencing column, or
-// if a referenced key is itself a foreign key.
+// joinsAreSeparate reports whether each of a tree's joins is a foreign key, and the
+// schema says no more of them than the textbook knows. It does if a key is one to
+// one, if a referenced key is itself a foreign key, or if two joins share a
+// referencing column.
 func joinsAreSeparate(db *random.Database, tree random.Tree) bool {
-	same := func(a, b random.Key) bool { return a.Table == b.Table && slices.Equal(a.Columns, b.Columns) }
 	uses := make(map[oracle.Col]int)
 	var referencing []oracle.Col
 	for _, e := range tree.Edges {
-		for i, c := range e.Link.From.Columns {
-			uses[tree.Rels[e.From].Col(c)]++
-			uses[tree.Rels[e.To].Col(e.Link.To.Columns[i])]++
+		child, parent, from, to := tree.Rels[e.From], tree.Rels[e.To], e.Link.From, e.Link.To
+		if from.Unique() {
+			child, parent, from, to = parent, child, to, from
 		}
-		child, from, to := tree.Rels[e.From], e.Link.From, e.Link.To
-		declared := func(fk random.Link) bool { return same(fk.From, from) && same(fk.To, to) }
-		if !slices.ContainsFunc(db.ForeignKeys, declared) {
-			child, from, to = tree.Rels[e.To], to, from
-		}
-		if !slices.ContainsFunc(db.ForeignKeys, declared) || slices.ContainsFunc(db.ForeignKeys, func(fk random.Link) bool { return same(fk.From, to) }) {
+		declared := slices.ContainsFunc(db.ForeignKeys, func(fk random.Link) bool { return fk.From.Equal(from) && fk.To.Equal(to) })
+		chained := slices.ContainsFunc(db.ForeignKeys, func(fk random.Link) bool { return fk.From.Equal(to) })
+		if !declared || chained || from.Unique() {
 			return false
 		}
-		for _, c := range from.Columns {
+		for i, c := range from.Columns {
+			uses[child.Col(c)]++
+			uses[parent.Col(to.Columns[i])]++
 			referencing = append(referencing, child.Col(c))
 		}
 	}

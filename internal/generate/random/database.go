@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/glue-cardest/glue/internal/oracle"
@@ -39,6 +40,14 @@ type Key struct {
 	Table   *Table
 	Columns []int
 }
+
+// Equal reports whether two keys are the same columns in the same order.
+func (k Key) Equal(other Key) bool {
+	return k.Table == other.Table && slices.Equal(k.Columns, other.Columns)
+}
+
+// Unique reports whether the key is declared unique.
+func (k Key) Unique() bool { return slices.Equal(k.Columns, k.Table.unique) }
 
 // Link says that two keys join, column by column. In a foreign key, To is unique.
 type Link struct{ From, To Key }

@@ -71,7 +71,7 @@ func features(t *testing.T, db *Database, note func(feature string, present bool
 		note("a dangling key", count(t, fk.Query()) < int64(len(whole)))
 		note("a composite key", len(fk.From.Columns) > 1)
 		note("a self reference", fk.From.Table == fk.To.Table)
-		note("a one-to-one key", slices.Equal(fk.From.Columns, fk.From.Table.unique))
+		note("a one-to-one key", fk.From.Unique())
 		note("overlapping keys", slices.ContainsFunc(db.ForeignKeys[:i], func(other Link) bool {
 			return other.From.Table == fk.From.Table && slices.Contains(other.From.Columns, fk.From.Columns[0])
 		}))

@@ -28,7 +28,7 @@ func (db *Database) links() []Link {
 	for _, a := range declared {
 		links = append(links, a, Link{a.To, a.From}, Link{a.To, a.From}) // twice as often as the others
 		for _, b := range declared {
-			if a.To.Table == b.To.Table && slices.Equal(a.To.Columns, b.To.Columns) {
+			if a.To.Equal(b.To) {
 				links = append(links, Link{a.From, b.From})
 			}
 		}
