@@ -74,7 +74,8 @@ func (q *Query) CompareColumns(a Col, op Op, b Col) Cond {
 // Assume returns a condition on some tables that the model cannot price, and
 // that is true of the given share of their rows. It fails for a row in which an
 // outer join found no row of a table in strict. Unless text is "", it is named
-// by that in [Query.Warnings].
+// by that in [Query.Warnings]. One on no tables thins the result, so with
+// [Query.GroupBy] it stands for HAVING.
 func (q *Query) Assume(rels, strict Rels, selectivity float64, text string) Cond {
 	return Cond{q.edit(), q.logic.AddOpaque(logic.Rels(rels), logic.Rels(strict), selectivity, text)}
 }

@@ -4,12 +4,20 @@ import (
 	"fmt"
 
 	"github.com/glue-cardest/glue/runtime/internal/eval"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
 // Estimator holds one goroutine's working memory.
 type Estimator struct {
 	model *Model
 	eval  eval.Evaluator
+
+	search   eval.Search
+	searched *Query
+	binding  uint64 // of the searched query
+	graph    plan.Graph
+	sets     []logic.Rels
 }
 
 // NewEstimator returns an Estimator for queries on the model.

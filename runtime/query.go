@@ -15,11 +15,12 @@ const MaxTables = logic.MaxRels
 // and joins then restrict. A mistake in building it is kept, and returned by
 // [Query.Err] and by every estimate, so the methods that build it return no error.
 type Query struct {
-	model *Model
-	logic logic.Query
-	plans plan.Set
-	epoch uint32 // counts resets, to tell a stale Rel, Col or Cond
-	stage stage
+	model    *Model
+	logic    logic.Query
+	plans    plan.Set
+	epoch    uint32 // counts resets, to tell a stale Rel, Col or Cond
+	stage    stage
+	bindings uint64 // counts them, to tell when a search's messages are stale
 }
 
 // stage is how much of a Query's preparation still holds.
@@ -236,6 +237,7 @@ func (q *Query) Bind() error {
 		return err
 	}
 	q.stage = bound
+	q.bindings++
 	return nil
 }
 

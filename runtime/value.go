@@ -58,3 +58,36 @@ func (v Value) String() string {
 	}
 	return v.value.String()
 }
+
+// IsNull reports whether the value is NULL or a parameter.
+func (v Value) IsNull() bool { return !v.value.Valid }
+
+// Int returns an integer, 0 or 1 for a boolean, and 0 for any other value.
+func (v Value) Int() int64 {
+	if !v.value.Valid || v.value.Type != schema.Integer && v.value.Type != schema.Boolean {
+		return 0
+	}
+	return value.KeyInt(v.value.Key)
+}
+
+// Float returns a decimal or an integer, and 0 for any other value.
+func (v Value) Float() float64 {
+	if v.value.Valid && v.value.Type == schema.Decimal {
+		return value.KeyFloat(v.value.Key)
+	}
+	return float64(v.Int())
+}
+
+// Time returns a date or a timestamp in UTC, and the zero Time for any other value.
+func (v Value) Time() time.Time {
+	switch {
+	case v.value.Valid && v.value.Type == schema.Date:
+		return time.Unix(value.KeyInt(v.value.Key)*(value.MicrosPerDay/1e6), 0).UTC()
+	case v.value.Valid && v.value.Type == schema.Timestamp:
+		return time.UnixMicro(value.KeyInt(v.value.Key)).UTC()
+	}
+	return time.Time{}
+}
+
+// Text returns a text, and "" for any other value.
+func (v Value) Text() string { return v.value.Text }

@@ -100,7 +100,7 @@ func TestKnownValues(t *testing.T) {
 	// With operands 2, 3, 5, 7, 11 and dst 1 in each of sixteen lanes.
 	want := map[string]float32{
 		"Mul": 6, "Scale": 6, "AddScaled": 7, "MulAdd": 7, "Diff": -1, "MulDiff": -4,
-		"MulRange": 11.6, "Dot": 32, "Dot3": 96, "Max": 1,
+		"MulRange": 11.6, "Dot": 32, "Dot3": 96, "AbsSum": 16, "Max": 1,
 	}
 	fill := func(x float32) []float32 { return slices.Repeat([]float32{x}, Lanes) }
 	for _, op := range vectorOps {

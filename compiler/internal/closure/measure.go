@@ -2,11 +2,11 @@ package closure
 
 import (
 	"math"
+	"slices"
 
 	"github.com/glue-cardest/glue/compiler/internal/count"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/factor"
-	"github.com/glue-cardest/glue/schema"
 )
 
 const (
@@ -20,13 +20,7 @@ const (
 	leastRate = 0.02
 )
 
-// drawn is a tuple's regions, and the rows that the model would give it.
-type drawn struct {
-	regions  [factor.MaxTables]uint16
-	expected float64
-}
-
-// margin is the tuples drawn from one of a shape's tables, as many from each region.
+// margin is one of a shape's tables: the model's tuples through its regions, and the true ones.
 type margin struct {
 	tuples  []drawn
 	closed  []float64 // by region
@@ -37,10 +31,11 @@ type margin struct {
 // that the model's count of the tuples through any one region is the true one.
 func (s *Shape) Measure(l *count.Layout, seed uint64) *fbs.ShapeT {
 	w := newWalker(l.Graph, s, seed)
-	expect := w.modelRate(l)
+	model := newModel(w, l)
 	margins := make([]margin, len(s.Tables))
 	for at := range margins {
-		margins[at] = w.draw(l, at, expect)
+		regions := l.Rows[s.Tables[at]]
+		margins[at] = margin{model.draw(at), w.measureMargin(regions, at), slices.Repeat([]float64{1}, len(regions.Sizes))}
 	}
 	scale := rescale(margins, 1)
 	for range rounds {
@@ -61,56 +56,21 @@ func (s *Shape) Measure(l *count.Layout, seed uint64) *fbs.ShapeT {
 	return out
 }
 
-// modelRate returns the chance that the runtime gives a tuple of meeting the
-// comparison, before any factor: for an inequality, that of any two rows of its regions.
-func (w *walker) modelRate(l *count.Layout) func(d *drawn) float64 {
-	if w.Op == schema.Equal {
-		return func(*drawn) float64 { return 1 }
-	}
-	first, last := l.Rows[w.Tables[0]], l.Rows[w.Tables[len(w.Steps)]]
-	lefts, rights := group(first.Of, len(first.Sizes), w.left), group(last.Of, len(last.Sizes), w.right)
-	return func(d *drawn) float64 {
-		rows, others := lefts.at(uint32(d.regions[0])), rights.at(uint32(d.regions[len(w.Steps)]))
-		return meeting(rows, w.Op, uint32(others[w.random.IntN(len(others))]>>32)) / float64(len(rows))
-	}
-}
-
-func (w *walker) draw(l *count.Layout, at int, expect func(*drawn) float64) margin {
-	regions := l.Rows[w.Tables[at]]
-	m := margin{closed: make([]float64, len(regions.Sizes)), factors: make([]float64, len(regions.Sizes))}
-	quota, taken := uint32(walks/len(regions.Sizes)), make([]uint32, len(regions.Sizes))
+// measureMargin counts the tuples that close a shape, through each region of one of its tables.
+func (w *walker) measureMargin(regions count.Regions, at int) []float64 {
+	closed, taken := make([]float64, len(regions.Sizes)), make([]uint32, len(regions.Sizes))
+	quota := uint32(walks / len(regions.Sizes))
 	if len(w.Steps) == 0 {
 		quota *= 8 // a row is a tuple, and costs no walk
 	}
 	for row, r := range regions.Of {
-		if taken[r]++; taken[r] > quota {
-			continue
-		}
-		rows := min(regions.Sizes[r], quota)
-		repeats := min(quota/rows, maxRepeats)
-		for i := range repeats {
-			t := w.walk(at, uint32(row))
-			only := i == 0 && t.weight == 1
-			if t.weight *= float64(regions.Sizes[r]) / float64(rows); !only {
-				t.weight /= float64(repeats)
-			}
-			if m.closed[r] += t.weight * t.closes; t.counts {
-				var d drawn
-				for place, table := range w.Tables {
-					d.regions[place] = l.Rows[table].Of[t.rows[place]]
-				}
-				d.expected = t.weight * expect(&d)
-				m.tuples = append(m.tuples, d)
-			}
-			if only {
-				break
-			}
+		if taken[r]++; taken[r] <= quota {
+			rows := min(regions.Sizes[r], quota)
+			_, n := w.through(at, uint32(row), int(min(quota/rows, maxRepeats)))
+			closed[r] += n * float64(regions.Sizes[r]) / float64(rows)
 		}
 	}
-	for r := range m.factors {
-		m.factors[r] = 1
-	}
-	return m
+	return closed
 }
 
 // expected returns the model's tuples through each region of one table, with the present factors.

@@ -68,7 +68,7 @@ type tuple struct {
 	rows   [factor.MaxTables]uint32
 	weight float64 // the tuples through its first row that it stands for
 	closes float64 // the share of them that meet the comparison
-	counts bool    // for a cycle, there is a value to close on
+	forced bool    // the walk had no choice
 }
 
 func newWalker(g *keys.Graph, s *Shape, seed uint64) *walker {
@@ -92,7 +92,7 @@ func newWalker(g *keys.Graph, s *Shape, seed uint64) *walker {
 // walk draws a tuple through a row of the table at some place in the chain. At one
 // end it counts the rows that close, where one drawn row would seldom do.
 func (w *walker) walk(at int, row uint32) (t tuple) {
-	t.rows[at], t.weight = row, 1
+	t.rows[at], t.weight, t.forced = row, 1, true
 	var first, last []uint64
 	for i := at; i < len(w.Steps) && t.weight > 0; i++ {
 		last = w.step(&t, &w.forward[i], w.Steps[i].A.KeyOf[t.rows[i]], i+1)
@@ -104,7 +104,6 @@ func (w *walker) walk(at int, row uint32) (t tuple) {
 		return t
 	}
 	left, right := w.left[t.rows[0]], w.right[t.rows[len(w.Steps)]]
-	t.counts = w.Op != schema.Equal || right != 0
 	switch {
 	case len(last) > len(first):
 		t.closes = meeting(last, w.Op.Flip(), left) / float64(len(last))
@@ -123,8 +122,20 @@ func (w *walker) step(t *tuple, g *groups, key uint32, to int) []uint64 {
 		return nil
 	}
 	t.rows[to] = uint32(rows[w.random.IntN(len(rows))])
-	t.weight *= float64(len(rows))
+	t.weight, t.forced = t.weight*float64(len(rows)), t.forced && len(rows) == 1
 	return rows
+}
+
+// through returns about how many tuples a row has, and how many of them close the shape.
+func (w *walker) through(at int, row uint32, walks int) (tuples, closed float64) {
+	for i := range walks {
+		t := w.walk(at, row)
+		if i == 0 && t.forced {
+			return t.weight, t.weight * t.closes
+		}
+		tuples, closed = tuples+t.weight, closed+t.weight*t.closes
+	}
+	return tuples / float64(walks), closed / float64(walks)
 }
 
 // walksPerRow is how many tuples a row's own closure is taken from.
@@ -136,14 +147,8 @@ func (s *Shape) Shares(g *keys.Graph, table int, seed uint64) []float32 {
 	w, at := newWalker(g, s, seed), slices.Index(s.Tables, table)
 	shares := dataset.Make[float32](g.Tables[table].Rows)
 	for row := range shares {
-		tuples, closed := 0.0, 0.0
-		for range walksPerRow {
-			t := w.walk(at, uint32(row))
-			if tuples, closed = tuples+t.weight, closed+t.weight*t.closes; t.weight == 1 {
-				break
-			}
-		}
-		if shares[row] = -1; tuples > 0 {
+		shares[row] = -1
+		if tuples, closed := w.through(at, uint32(row), walksPerRow); tuples > 0 {
 			shares[row] = float32(closed / tuples)
 		}
 	}

@@ -28,8 +28,9 @@ type Domain struct {
 	Frozen *fbs.DomainT
 
 	// Load sets the rest.
-	Joinable []float32 // 1 for every region but NULL
-	Strata   []Stratum
+	Joinable    []float32 // 1 for every region but NULL
+	Strata      []Stratum
+	HasMeetings bool // a link has Meets
 
 	// Exact is set with the directory, by the Load of a key column. It may be nil.
 	Exact *Exact
@@ -76,6 +77,7 @@ func (d *Domain) Load() error {
 		if len(d.Links) <= maxPaired {
 			for _, l := range d.Links {
 				l.freezePairs()
+				d.HasMeetings = l.findMeetings() || d.HasMeetings
 			}
 		}
 		d.stratify()

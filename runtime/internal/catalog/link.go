@@ -6,6 +6,7 @@ import (
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/cells"
+	"github.com/glue-cardest/glue/internal/factor"
 	"github.com/glue-cardest/glue/internal/fanout"
 	"github.com/glue-cardest/glue/internal/kernel"
 )
@@ -21,11 +22,14 @@ type Link struct {
 	Identity bool // the table's regions are the first of the hub's, row for key
 
 	// The domain's Load sets the rest.
-	Up, Down   *kernel.Matrix // to the hub and from it; nil for an identity
-	MaxFanout  float32
-	Fanouts    []float32   // by hub region: rows a key
-	Matched    []float32   // by table region: the share of rows with a key
-	Paired     [][]float32 // by link of the domain and table region: that link's rows a row; may be nil
+	Up, Down  *kernel.Matrix // to the hub and from it; nil for an identity
+	MaxFanout float32
+	Fanouts   []float32   // by hub region: rows a key
+	Matched   []float32   // by table region: the share of rows with a key
+	Paired    [][]float32 // by link of the domain and table region: that link's rows a row; may be nil
+	// Meets is set for a unique key that the hub has more keys than. By link of the
+	// domain and hub region, it has their join over what independence makes of it.
+	Meets      [][]float32
 	Classes    *cells.Matrix
 	Unmatched  *cells.Matrix // may be nil
 	rows       []uint64      // by hub region
@@ -122,4 +126,35 @@ func (l *Link) freezePairs() {
 		}
 		l.Paired = append(l.Paired, paired)
 	}
+}
+
+// findMeetings sets Meets, and reports whether any of it differs from 1.
+func (l *Link) findMeetings() bool {
+	isKey := func(key *fbs.UniqueKeyT) bool {
+		return !slices.ContainsFunc(key.Columns, func(c uint32) bool { return !slices.Contains(l.frozenLink.Columns, c) })
+	}
+	if l.Identity || !slices.ContainsFunc(l.Table.Frozen.Unique, isKey) {
+		return false
+	}
+	meets, differs := make([][]float32, len(l.Domain.Links)), false
+	for i, other := range l.Domain.Links {
+		if other.Unmatched == nil {
+			continue
+		}
+		met := slices.Clone(other.rows)
+		for _, c := range other.Unmatched.Row(l.InDomain) {
+			met[c.Column] -= min(met[c.Column], uint64(c.Count))
+		}
+		meets[i] = kernel.Make(len(met))
+		for h, rows := range met {
+			if meets[i][h] = 1; l.Fanouts[h] > 0 && other.rows[h] > 0 && h != l.Domain.Null() {
+				meets[i][h] = min(float32(rows)/float32(other.rows[h])/l.Fanouts[h], factor.Max)
+			}
+			differs = differs || meets[i][h] != 1
+		}
+	}
+	if differs {
+		l.Meets = meets
+	}
+	return differs
 }

@@ -41,18 +41,18 @@ func (e *Evaluator) blockMessage(block, a int, m mode) product {
 		return e.leftMessage(block, a, m)
 	}
 	found := e.blockProduct(block, a, existing)
-	if b.Kind == logic.Semi {
-		return found
-	}
 	message := start(len(found.data))
 	out, _ := e.rewrite(&message)
 	for h := range out {
-		out[h] = float32(max(0, 1-found.at(h)))
+		if out[h] = float32(min(1, found.at(h))); b.Kind != logic.Semi {
+			out[h] = 1 - out[h]
+		}
 	}
 	if b.Kind == logic.NotIn {
 		// A NULL in the subquery rejects every row, and a NULL key passes only an empty one.
 		null := e.p.Nodes[b.Root].Domain.Null()
-		noNull, rows := out[null], e.blockProduct(block, a, counting)
+		nulls, rows := e.rightSide(block, a, existing), e.rightSide(block, a, counting)
+		noNull := float32(max(0, 1-nulls.at(null)))
 		for h := range out {
 			out[h] *= noNull
 		}
@@ -82,26 +82,37 @@ func (e *Evaluator) leftMessage(block, a int, m mode) product {
 	return message
 }
 
-// blockProduct returns the product of a block's right side, by region of its key.
+// blockProduct returns the product of a block's right side, by region of its key,
+// over the keys that the left side lets through.
 func (e *Evaluator) blockProduct(block, a int, m mode) product {
 	b := &e.p.Blocks[block]
-	v := e.gather(b.Root, a^1, m)
+	if b.Given == nil {
+		return e.rightSide(block, a, m)
+	}
+	root, outer := &e.p.Filters[e.p.Nodes[b.Root].On], e.outer
+	was := root.Bound
+	root.Bound, e.outer = b.Among, b
+	v := e.rightSide(block, a, m)
+	root.Bound, e.outer = was, outer
+
+	given, parent := start(len(v.data)), &e.p.Nodes[b.Parent]
+	e.extra[0] = *b.Given
+	e.keys(&given, parent.Domain, e.extra[:1], e.counted(parent, m))
+	dst, src := e.rewrite(&v)
+	for h, share := range given.data {
+		dst[h] = min(src[h]/max(share, 1.0/maxBound), maxBound)
+	}
+	v.bound = maxBound
+	return v
+}
+
+func (e *Evaluator) rightSide(block, a int, m mode) product {
+	v := e.gather(e.p.Blocks[block].Root, a^1, m)
 	others := e.trees(block, m)
 	if m&existing != 0 {
 		others = min(others, 1)
 	}
 	v.scale = min(v.scale*others, maxRows)
-	if b.Given != nil {
-		given := start(len(v.data))
-		e.extra[0] = *b.Given
-		e.keys(&given, e.p.Nodes[b.Root].Domain, e.extra[:1], nil)
-		dst, src := e.rewrite(&v)
-		for h, share := range given.data {
-			if dst[h] = src[h]; share > 0 {
-				dst[h] /= share
-			}
-		}
-	}
 	return v
 }
 

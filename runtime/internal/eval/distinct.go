@@ -1,12 +1,10 @@
 package eval
 
 import (
-	"math"
 	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/distinct"
-	"github.com/glue-cardest/glue/internal/histogram"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
@@ -34,6 +32,10 @@ func (e *Evaluator) distinct(rows, closing float64) float64 {
 		return min(rows, 1)
 	}
 	thin := closing * e.p.Blocks[0].Thin
+	if finest := e.p.Finest; finest != plan.None && len(e.p.Groups) > 1 {
+		present := e.presence(finest, thin)
+		rows = min(rows, max(1, e.sum(&present, finest)))
+	}
 	// Columns of one table are combined over its rows, each once however often it joins.
 	var all distinct.Profile
 	for i, g := range e.p.Groups {
@@ -114,43 +116,6 @@ func (e *Evaluator) profile(g plan.Group, thin float64) (out distinct.Profile) {
 		out.Add(values*anyOf(n.Regions.Total/max(1, values), rows/max(1, n.Regions.Total)), rows)
 		return out
 	}
-	// The filter on the column itself picks buckets; it does not thin them.
-	cover, mark := histogram.Cover(nil), e.p.Mark()
-	if n.On != plan.None {
-		f := &e.p.Filters[n.On]
-		if c := f.Find(g.Column); c != nil {
-			was := f.Bound
-			cover, f.Bound = c.Cover, e.p.Vary(n.On, plan.Change{Omit: g.Column})
-			defer func() { f.Bound = was; e.p.Release(mark) }()
-		}
-	}
-	present := e.presence(g.Node, thin)
-	e.addBuckets(&out, g.Column.Histogram, cover, &present)
+	e.addValues(&out, g, thin)
 	return out
-}
-
-// addBuckets adds each bucket's values that have a row present; with a nil cover, of every bucket.
-func (e *Evaluator) addBuckets(out *distinct.Profile, h *histogram.Histogram, cover histogram.Cover, present *product) {
-	hazards := e.take(len(present.data))
-	for r := range hazards {
-		hazards[r] = float32(hazard(present.at(r)))
-	}
-	for b := range h.Buckets() {
-		share := 1.0
-		if cover != nil {
-			share = float64(cover.Share(uint32(b)))
-		}
-		rows, risk := 0.0, 0.0
-		for _, c := range h.Counts.Row(b) {
-			rows += float64(c.Count) * min(1, present.at(int(c.Column)))
-			risk += float64(c.Count) * float64(hazards[c.Column])
-		}
-		switch values, all := float64(h.Distinct(b)), h.Below[b+1]-h.Below[b]; {
-		case share == 0 || rows == 0:
-		case values == 1:
-			out.Add(min(rows, -math.Expm1(-risk)), rows)
-		default:
-			out.Add(share*values*anyOf(all/values, rows/all), share*rows)
-		}
-	}
 }

@@ -6,6 +6,7 @@ package eval
 import (
 	"math"
 
+	"github.com/glue-cardest/glue/internal/histogram"
 	"github.com/glue-cardest/glue/internal/kernel"
 	"github.com/glue-cardest/glue/internal/leaf"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
@@ -29,9 +30,12 @@ type Evaluator struct {
 	stack
 	leaf    leaf.Scratch
 	masks   [2*catalog.MaxRegions/64 + 2]uint64
+	below   []float64
 	links   []int
-	without logic.Rels // the tables that a sub-plan lacks
+	outer   *plan.Block // whose right side is being priced among its left side's keys
+	without logic.Rels  // the tables that a sub-plan lacks
 	extra   [2]plan.Constraint
+	run     [1]histogram.Piece
 }
 
 // Plugin is a table's own estimator.
@@ -47,7 +51,7 @@ func (e *Evaluator) Estimate(s *plan.Set) float64 {
 		e.begin(&s.Plans[i])
 		rows, closing := e.rows()
 		if e.p.Grouped {
-			rows = e.distinct(rows, closing)
+			rows = e.distinct(rows, closing) * e.p.Having
 		}
 		total += rows
 	}
@@ -74,7 +78,7 @@ func tidy(rows float64) float64 {
 // rows returns the rows of the plan, and the share of its trees' rows that its residuals keep.
 func (e *Evaluator) rows() (rows, closing float64) {
 	main := &e.p.Blocks[0]
-	base := e.trees(0, counting)
+	base := e.branches(e.p.Branching)
 	if closing = 1; base > 0 {
 		for i := range e.p.Residuals {
 			closing *= min(1, e.closed(&e.p.Residuals[i], base)/base)

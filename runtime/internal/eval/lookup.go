@@ -85,13 +85,21 @@ func eachRegion(mask []uint64, visit func(region int)) {
 	}
 }
 
-// counted returns the links of a hub, by their index in its domain, whose rows a key's tuples are made of.
+// counted returns the links of a hub, by their index in its domain, whose rows a
+// key's tuples are made of. The right side of an outer join counts the left's too.
 func (e *Evaluator) counted(n *plan.Node, m mode) []int {
-	e.links = e.links[:0]
-	for a := n.FirstArc; a != plan.None && m&existing == 0; a = e.p.Arcs[a].Next {
-		if arc := &e.p.Arcs[a]; arc.Link != nil && !arc.Link.Identity && e.p.Nodes[arc.To].Rels&e.without == 0 {
-			e.links = append(e.links, arc.Link.InDomain)
+	if e.links = e.links[:0]; m&existing == 0 {
+		if e.addCounted(n); e.outer != nil && n == &e.p.Nodes[e.outer.Root] {
+			e.addCounted(&e.p.Nodes[e.outer.Parent])
 		}
 	}
 	return e.links
+}
+
+func (e *Evaluator) addCounted(n *plan.Node) {
+	for a := n.FirstArc; a != plan.None; a = e.p.Arcs[a].Next {
+		if arc := &e.p.Arcs[a]; arc.Link != nil && !arc.Link.Identity && arc.Link != n.Met && e.p.Nodes[arc.To].Rels&e.without == 0 {
+			e.links = append(e.links, arc.Link.InDomain)
+		}
+	}
 }

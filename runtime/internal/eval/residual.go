@@ -31,7 +31,7 @@ func (e *Evaluator) byStratum(r *plan.Residual) float64 {
 	rows := 0.0
 	for _, s := range a.Domain.Strata {
 		a.Mask, b.Mask = s.Mask, s.Mask
-		if count := e.trees(0, counting); a == b {
+		if count := e.branches(e.p.Branching); a == b {
 			rows += count
 		} else {
 			rows += count / max(1, s.Keys)
@@ -43,11 +43,27 @@ func (e *Evaluator) byStratum(r *plan.Residual) float64 {
 
 func (e *Evaluator) bySlice(r *plan.Residual, op schema.Op) float64 {
 	rows, mark := 0.0, e.p.Mark()
-	for s := e.p.Slice(r.A.Column, e.allowed(r.A), op, r.B.Column, e.allowed(r.B)); s.Next(); e.p.Release(mark) {
+	for s := e.p.Slice(r.A.Column, e.allowed(r.A), op, r.B.Column, e.allowed(r.B), e.weighBuckets(r.A)); s.Next(); e.p.Release(mark) {
 		rows += s.Chance * e.within(r, s.A, s.B)
 	}
 	e.p.Release(mark)
 	return rows
+}
+
+// weighBuckets adds up a column's buckets, each row weighing the tuples that it is in.
+func (e *Evaluator) weighBuckets(s plan.Site) []float64 {
+	h, mark := s.Column.Histogram, e.top
+	tuples := e.gather(s.Node, plan.None, counting)
+	e.below = append(e.below[:0], 0)
+	for b := range h.Buckets() {
+		sum := e.below[b]
+		for _, c := range h.Counts.Row(b) {
+			sum += float64(c.Count) * float64(tuples.data[c.Column])
+		}
+		e.below = append(e.below, sum)
+	}
+	e.top = mark
+	return e.below
 }
 
 // allowed returns the values of a column that its node's filter lets through.
@@ -70,7 +86,7 @@ func (e *Evaluator) within(r *plan.Residual, a, b valueset.Set) float64 {
 		p.Filters[x].Bound = p.Vary(x, plan.Change{Extra: e.extra[:1]})
 		p.Filters[y].Bound = p.Vary(y, plan.Change{Extra: e.extra[1:]})
 	}
-	rows := e.trees(0, counting)
+	rows := e.branches(e.p.Branching)
 	p.Filters[x].Bound, p.Filters[y].Bound = wasX, wasY
 	p.Release(mark)
 	return rows

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
@@ -66,7 +68,7 @@ func (b *builder) widestKey(j *join) (best key) {
 					continue
 				}
 				for _, left := range b.Query.Rels[leftRel].Table.Links {
-					if k := (key{leftRel, rightRel, left, right}); left.Domain == right.Domain && b.better(k, best) && b.gives(j.block, k) {
+					if k := (key{leftRel, rightRel, left, right}); left.Domain == right.Domain && b.better(j.block, k, best) && b.gives(j.block, k) {
 						best = k
 					}
 				}
@@ -76,7 +78,7 @@ func (b *builder) widestKey(j *join) (best key) {
 	return best
 }
 
-func (b *builder) better(k, than key) bool {
+func (b *builder) better(block int, k, than key) bool {
 	switch {
 	case than.left == nil:
 		return true
@@ -84,9 +86,16 @@ func (b *builder) better(k, than key) bool {
 		return len(k.left.Columns) > len(than.left.Columns)
 	case k.left.Domain != than.left.Domain:
 		return k.left.Domain.Total > than.left.Domain.Total
+	case b.isGated(block, k.leftRel) != b.isGated(block, than.leftRel):
+		return b.isGated(block, k.leftRel)
 	}
 	// Of several tables with the same key, the one with most rows a key sees it as the join does.
 	return k.left.Table.Total > than.left.Table.Total
+}
+
+// isGated reports whether a block's ON has a condition on one table of its left side.
+func (b *builder) isGated(block, rel int) bool {
+	return slices.ContainsFunc(b.clauses, func(c clause) bool { return c.role == gate && c.block == block && c.rels == 1<<rel })
 }
 
 // gives reports whether a block's equalities match every column of a key.
@@ -128,12 +137,15 @@ func (b *builder) attachByKey(block int, k key) {
 	} else {
 		parent = b.ensureHub(left, k.left)
 	}
-	joins := b.hubOf(right, k.right) != None
+	joins := b.HubOf(right, k.right) != None
 	root := b.ensureHub(right, k.right)
 	// NOT IN must learn whether the subquery has a NULL.
 	b.Nodes[root].KeepsNull = b.Blocks[block].Kind == logic.NotIn && (!joins || b.Nodes[root].KeepsNull)
 	b.connect(parent, root, nil, block)
 	b.Nodes[right].Adorned = true
+	if len(k.left.Columns) == 1 {
+		b.ensureFilter(&b.Nodes[root].On, root) // for the left side's filter on the key
+	}
 	at := &b.Blocks[block]
 	at.Parent, at.Root, at.Viewer, at.Joined = parent, root, k.left, right
 }

@@ -54,9 +54,10 @@ type store struct {
 	terms       []leaf.Term
 	boxes       []Box
 
-	pending  []Constraint // the box being gathered
-	given    [1]Constraint
-	compound []int // its conjuncts on several columns
+	pending   []Constraint // the box being gathered
+	elsewhere []Constraint // what equal columns are filtered on
+	given     [1]Constraint
+	compound  []int // its conjuncts on several columns
 	splitter
 }
 
@@ -108,7 +109,7 @@ func (p *Plan) Vary(filter int, change Change) Bound {
 }
 
 func (p *Plan) rebind(filter int, change Change) (Bound, error) {
-	p.pending, p.compound = p.pending[:0], p.compound[:0]
+	p.pending, p.elsewhere, p.compound = p.pending[:0], p.elsewhere[:0], p.compound[:0]
 	onHub := p.Nodes[p.Filters[filter].Node].Table == nil
 	for a := p.Filters[filter].FirstAtom; a != None; a = p.Atoms[a].Next {
 		atom := &p.Atoms[a]
@@ -123,8 +124,11 @@ func (p *Plan) rebind(filter int, change Change) (Bound, error) {
 			if err != nil {
 				return Bound{}, err
 			}
-			set.Null = set.Null && !atom.Joined
-			p.constrain(atom.Column, set, onHub)
+			if set.Null = set.Null && !atom.Joined; atom.Elsewhere {
+				p.elsewhere = append(p.elsewhere, Constraint{Column: atom.Column, Set: set})
+			} else {
+				p.constrain(atom.Column, set, onHub)
+			}
 		}
 	}
 	for _, c := range change.Extra {
@@ -136,12 +140,27 @@ func (p *Plan) rebind(filter int, change Change) (Bound, error) {
 			return Bound{}, err
 		}
 	}
-	out.Active, out.Share = len(out.Constraints) > 0 || out.Split || out.Weight < 1, out.Weight
-	for i := range out.Constraints {
-		h := out.Constraints[i].Column.Histogram
-		out.Share *= h.Rows(out.Constraints[i].Cover) / max(1, h.Total())
-	}
+	out.measure()
 	return out, nil
+}
+
+func (b *Bound) measure() {
+	b.Active, b.Share = len(b.Constraints) > 0 || b.Split || b.Weight < 1, b.Weight
+	for i := range b.Constraints {
+		h := b.Constraints[i].Column.Histogram
+		b.Share *= h.Rows(b.Constraints[i].Cover) / max(1, h.Total())
+	}
+}
+
+// Narrow returns a hub's bound filter with more constraints.
+func (p *Plan) Narrow(b *Bound, extra []Constraint) Bound {
+	p.pending = append(p.pending[:0], b.Constraints...)
+	for _, c := range extra {
+		p.constrain(c.Column, c.Set, true)
+	}
+	out := Bound{Box: p.seal(b.Weight)}
+	out.measure()
+	return out
 }
 
 // constrain narrows the pending box. On a hub, all keys are one column.
@@ -229,23 +248,26 @@ func (p *Plan) bindBlocks() error {
 	for i := range p.Blocks {
 		b := &p.Blocks[i]
 		b.Thin, b.GateShare, b.Growth, b.Given = float64(count(!b.Never)), 1, 1, nil
-		if b.Root == None || p.Nodes[b.Root].On == None || p.Nodes[b.Parent].On == None || len(b.Viewer.Columns) > 1 {
+		if b.Root == None || p.Nodes[b.Parent].On == None || len(b.Viewer.Columns) > 1 {
 			continue
 		}
-		on, key := p.Nodes[b.Root].On, b.Viewer.Columns[0]
-		if given := p.Filters[p.Nodes[b.Parent].On].Find(key); given != nil && p.Filters[on].Find(key) != nil && b.Kind != logic.NotIn {
-			p.given[0] = *given
-			p.Filters[on].Bound, b.Given = p.Vary(on, Change{Extra: p.given[:]}), given
+		if b.Given = p.Filters[p.Nodes[b.Parent].On].Find(b.Viewer.Columns[0]); b.Given != nil {
+			p.given[0] = *b.Given
+			b.Among = p.Narrow(&p.Filters[p.Nodes[b.Root].On].Bound, p.given[:])
 		}
 	}
+	p.Having = 1
 	for _, g := range p.Guesses {
 		share, err := p.guess(g)
 		if err != nil {
 			return err
 		}
-		if g.Gate {
+		switch {
+		case g.Gate:
 			p.Blocks[g.Block].GateShare *= share
-		} else {
+		case g.Block == 0 && g.Cond != None && p.Grouped && p.Query.Conds[g.Cond].Rels == 0:
+			p.Having *= share
+		default:
 			p.Blocks[g.Block].Thin *= share
 		}
 	}

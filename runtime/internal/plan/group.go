@@ -42,6 +42,46 @@ func (b *builder) placeGroups() {
 	for _, c := range b.grouped {
 		b.Groups = append(b.Groups, Group{b.site(c), int(b.NodeOf[c.Rel])})
 	}
+	for i := range b.Groups {
+		b.moveBeside(&b.Groups[i])
+	}
+	b.findFinest()
+}
+
+// moveBeside moves a group that is alone on its table to an equal column of another
+// group's table, where the dependence of the two is known.
+func (b *builder) moveBeside(g *Group) {
+	c := g.Col
+	if t := b.Nodes[g.Node].Table; c.Column == nil && t != nil {
+		if key := slices.IndexFunc(t.Links, func(l *catalog.Link) bool { return l.Identity && len(l.Columns) == 1 }); key >= 0 {
+			c = logic.Col{Column: t.Links[key].Columns[0], Rel: b.Nodes[g.Node].Rels.First()}
+		}
+	}
+	class := b.classOf(c.Rel, c.Column)
+	if class == None || slices.ContainsFunc(b.Groups, func(x Group) bool { return x != *g && x.Table == g.Table }) {
+		return
+	}
+	for _, m := range b.members {
+		node := int(b.NodeOf[m.Rel])
+		if m.class == class && node != g.Table && keyDomain(m.Column) != nil && slices.ContainsFunc(b.Groups, func(x Group) bool { return x.Table == node }) {
+			*g = Group{b.site(m.Col), node}
+			return
+		}
+	}
+}
+
+func (b *builder) findFinest() {
+	var tables logic.Rels
+	for _, g := range b.Groups {
+		tables |= b.Nodes[g.Table].Rels
+	}
+	b.Finest = None
+	for _, rel := range b.ranked {
+		if node := int(b.NodeOf[rel]); b.blockOf[rel] == 0 && tables.Within(b.fixedBy(node, None)) {
+			b.Finest = node
+			return
+		}
+	}
 }
 
 func (b *builder) isGrouped(c logic.Col) bool {

@@ -78,7 +78,7 @@ func (p *Plan) pairShare(a *catalog.Column, op schema.Op, b *catalog.Column) flo
 		return both * blindRange
 	}
 	mark, share := p.Arena.Mark(), 0.0
-	for s := p.Slice(a, valueset.NotNull(), op, b, valueset.NotNull()); s.Next(); {
+	for s := p.Slice(a, valueset.NotNull(), op, b, valueset.NotNull(), a.Histogram.Below); s.Next(); {
 		share += s.Chance * p.setShare(a, s.A) * p.setShare(b, s.B)
 	}
 	p.Arena.Release(mark)

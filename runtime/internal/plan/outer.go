@@ -109,6 +109,8 @@ func (b *builder) filtersOutput(c logic.Clause, i int) bool {
 		return true
 	case logic.Left, logic.Anti:
 		return b.joins[i].All().Within(k.Right) && (!k.full || k.block != None)
+	case logic.NotIn: // NULL passes only an empty subquery
+		return b.joins[i].All().Within(k.Left)
 	default:
 		return false
 	}

@@ -40,7 +40,7 @@ func (p *Plan) pin(node int, key []uint32) bool {
 // constraintOn returns the constraint on a table's column, wherever it is priced, or nil.
 func (p *Plan) constraintOn(node int, column *catalog.Column) *Constraint {
 	if column.Link != nil {
-		node = p.hubOf(node, column.Link)
+		node = p.HubOf(node, column.Link)
 	}
 	if node == None || p.Nodes[node].On == None {
 		return nil

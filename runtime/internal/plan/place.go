@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
@@ -58,9 +60,14 @@ func (b *builder) placeFilter(c *clause) {
 		col := c.a
 		col, atom.Joined = b.pricedAs(col)
 		at, atom.Column = b.site(col).Node, col.Column
-		if atom.Joined && (col.Column.Placement != fbs.PlacementKey || b.Query.Conds[c.cond].Strict == 0) {
-			b.Separable = false // a sub-plan may price it on another table, or let its NULLs through
+		if own := int(b.NodeOf[atom.Rel]); col != c.a && c.role == onFilter && b.hasCompound(c.rels) {
+			b.addAtom(&b.Nodes[own].On, own, Atom{Cond: c.cond, Column: c.a.Column, Rel: atom.Rel, Elsewhere: true})
 		}
+		if atom.Joined && (!b.meetAt(col, at) || b.Query.Conds[c.cond].Strict == 0) {
+			b.Separable = false // a sub-plan may price it on another node, or let its NULLs through
+		}
+	} else if c.role == onFilter && c.block == 0 {
+		b.branchOut(at, &b.Query.Conds[c.cond])
 	}
 	if c.role == postFilter {
 		b.Posted = true
@@ -69,6 +76,36 @@ func (b *builder) placeFilter(c *clause) {
 		b.addAtom(&b.Nodes[at].On, at, atom)
 	}
 }
+
+func (b *builder) hasCompound(rel logic.Rels) bool {
+	return slices.ContainsFunc(b.clauses, func(c clause) bool { return c.rels == rel && isJunction(&b.Query.Conds[c.cond]) })
+}
+
+// meetAt reports whether all columns of a class are keys of one hub.
+func (b *builder) meetAt(c logic.Col, hub int) bool {
+	class := b.classOf(c.Rel, c.Column)
+	return !slices.ContainsFunc(b.members, func(m member) bool {
+		return m.class == class && b.rels.Has(m.Rel) && (keyDomain(m.Column) == nil || b.HubOf(int(b.NodeOf[m.Rel]), m.Column.Link) != hub)
+	})
+}
+
+// branchOut makes room on a table's hubs for what a condition on several columns asks of them.
+func (b *builder) branchOut(node int, c *logic.Cond) {
+	if isJunction(c) {
+		for _, operand := range b.Query.OperandsOf(c) {
+			b.branchOut(node, &b.Query.Conds[operand])
+		}
+	} else if c.Single && c.A.Column.Link != nil && c.A.Column.Table == b.Nodes[node].Table {
+		hub := b.ensureHub(node, c.A.Column.Link)
+		b.ensureFilter(&b.Nodes[hub].On, hub)
+		if b.Separable = false; !slices.Contains(b.Branching, node) && len(b.Branching) < maxBranching {
+			b.Branching = append(b.Branching, node)
+		}
+	}
+}
+
+// maxBranching bounds the tables whose boxes each take a pass over the query, since those multiply.
+const maxBranching = 2
 
 // pricedAs returns the one column of c's class on which the class's filters are
 // priced, and whether c is equal to any other. A whole key is best, then a
@@ -99,7 +136,7 @@ func (b *builder) pricedAs(c logic.Col) (logic.Col, bool) {
 }
 
 func (b *builder) joinsOn(c logic.Col) bool {
-	hub := b.hubOf(int(b.NodeOf[c.Rel]), c.Column.Link)
+	hub := b.HubOf(int(b.NodeOf[c.Rel]), c.Column.Link)
 	return hub != None && !b.Nodes[hub].KeepsNull
 }
 

@@ -29,11 +29,16 @@ type Plan struct {
 	Residuals []Residual
 	Guesses   []Guess
 	Pins      []Pin
+	Branching []int // the tables whose filters have an OR over a column that a hub prices
 	Groups    []Group
 	NodeOf    [logic.MaxRels]int16 // each table's node
 
 	// Grouped means that the plan's result is its groups, not its rows.
 	Grouped bool
+	// Finest is the table whose row fixes those of all the groups' tables, or None.
+	Finest int
+	// Having is the share of the groups that are kept.
+	Having float64
 	// Posted means that something is filtered after an outer join.
 	Posted bool
 	// Separable means that every connected sub-plan is a subtree of this plan.
@@ -65,6 +70,8 @@ type Node struct {
 	On, Post int
 	// Mask, if set, multiplies the node's vector while a cycle is being closed.
 	Mask []float32
+	// Met is the link, if any, whose presence at a hub a Factor accounts for.
+	Met *catalog.Link
 	// Adorned means that a Factor, a Pin or a Block may apply to the node.
 	Adorned bool
 }
@@ -94,10 +101,11 @@ type Block struct {
 	// value is on the right, and Repeats the right's rows a value.
 	Reach, Repeats float64
 
-	// Set by Bind: the shares that the Guesses let through, and the filter on the
-	// key that the left side already has.
+	// Set by Bind: the shares that the Guesses let through, the filter on the key
+	// that the left side already has, and the Root's filter among those keys.
 	Thin, GateShare float64
 	Given           *Constraint
+	Among           Bound
 	Growth          float64 // of its rows since the build
 }
 
@@ -113,7 +121,9 @@ type Atom struct {
 	Column *catalog.Column
 	Rel    int
 	Joined bool // the column is in an equality, so it is not NULL
-	Next   int
+	// Elsewhere means that an equal column prices it. Here it only rules out the parts of an OR.
+	Elsewhere bool
+	Next      int
 }
 
 // Factor is a measured shape's correction to a table's regions.
@@ -163,7 +173,7 @@ func (p *Plan) reset(q *logic.Query, extrapolate bool) {
 	p.Query, p.Extrapolate, p.Separable, p.flattened, p.Posted = q, extrapolate, true, false, false
 	p.Nodes, p.Arcs, p.Blocks, p.Trees = p.Nodes[:0], p.Arcs[:0], p.Blocks[:0], p.Trees[:0]
 	p.Filters, p.Atoms, p.Factors = p.Filters[:0], p.Atoms[:0], p.Factors[:0]
-	p.Residuals, p.Guesses, p.Groups = p.Residuals[:0], p.Guesses[:0], p.Groups[:0]
+	p.Residuals, p.Guesses, p.Groups, p.Branching = p.Residuals[:0], p.Guesses[:0], p.Groups[:0], p.Branching[:0]
 }
 
 func (p *Plan) addNode(n Node) int {
@@ -185,8 +195,8 @@ func (p *Plan) connect(a, b int, link *catalog.Link, block int) {
 	}
 }
 
-// hubOf returns the hub that a table's node has on a link, or None.
-func (p *Plan) hubOf(node int, link *catalog.Link) int {
+// HubOf returns the hub that a table's node has on a link, or None.
+func (p *Plan) HubOf(node int, link *catalog.Link) int {
 	for a := p.Nodes[node].FirstArc; a != None; a = p.Arcs[a].Next {
 		if arc := &p.Arcs[a]; arc.Link == link && arc.Block == None {
 			return arc.To
@@ -195,9 +205,9 @@ func (p *Plan) hubOf(node int, link *catalog.Link) int {
 	return None
 }
 
-// ensureHub is hubOf, but adds a hub that keeps NULL where there is none.
+// ensureHub is HubOf, but adds a hub that keeps NULL where there is none.
 func (p *Plan) ensureHub(node int, link *catalog.Link) int {
-	hub := p.hubOf(node, link)
+	hub := p.HubOf(node, link)
 	if hub == None {
 		hub = p.addHub(link.Domain, p.Nodes[node].Block, true)
 		p.connect(node, hub, link, None)

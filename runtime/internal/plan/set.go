@@ -94,6 +94,7 @@ func (b *builder) build(p *Plan, rels logic.Rels, halves uint64) int {
 	b.attachBlocks()
 	b.placeFilters()
 	b.placeResiduals()
+	b.addMeetings()
 	b.placeGroups()
 	b.findTrees()
 	p.Separable = p.Separable && !p.resized && len(p.Blocks) == 1 && len(p.Residuals)+len(p.Guesses)+len(p.Factors) == 0

@@ -100,3 +100,33 @@ func (b *builder) addFactors() {
 		}
 	}
 }
+
+// addMeetings corrects each hub where a unique key that does not own it meets one
+// other link, so that an unfiltered foreign-key join is exact there too.
+func (b *builder) addMeetings() {
+	for n := range b.Nodes {
+		hub := &b.Nodes[n]
+		if hub.Table != nil || !hub.Domain.HasMeetings {
+			continue
+		}
+		b.Separable = false
+		var links [2]*catalog.Link
+		found := 0
+		for a := hub.FirstArc; a != None; a = b.Arcs[a].Next {
+			if l := b.Arcs[a].Link; l != nil {
+				links[found%2] = l
+				found++
+			}
+		}
+		if found != 2 {
+			continue
+		}
+		if links[0].Meets == nil || links[1].Meets != nil && links[1].Index < links[0].Index {
+			links[0], links[1] = links[1], links[0]
+		}
+		if meets := links[0].Meets; meets != nil && meets[links[1].InDomain] != nil {
+			hub.Adorned, hub.Met = true, links[0]
+			b.Factors = append(b.Factors, Factor{Node: n, Vector: meets[links[1].InDomain], Scale: 1})
+		}
+	}
+}

@@ -24,12 +24,14 @@ type Slices struct {
 	op       schema.Op
 	from, to valueset.Cut
 	step     float64
+	below    []float64
 }
 
 // Slice starts a walk. The values of a and b are known to lie in the given sets.
-// The operator is not <>, which is the complement of =.
-func (p *Plan) Slice(a *catalog.Column, inA valueset.Set, op schema.Op, b *catalog.Column, inB valueset.Set) Slices {
-	s := Slices{plan: p, a: a, b: b, op: op}
+// The operator is not <>, which is the complement of =. The slices have equal
+// shares of below, which adds up a weight over a's buckets.
+func (p *Plan) Slice(a *catalog.Column, inA valueset.Set, op schema.Op, b *catalog.Column, inB valueset.Set, below []float64) Slices {
+	s := Slices{plan: p, a: a, b: b, op: op, below: below}
 	if len(inA.Intervals) == 0 || len(inB.Intervals) == 0 || b.Histogram.Listed() == 0 {
 		return s
 	}
@@ -46,7 +48,7 @@ func (p *Plan) Slice(a *catalog.Column, inA valueset.Set, op schema.Op, b *catal
 	}
 	h := a.Histogram
 	if lo, hi := h.Rank(s.from), h.Rank(s.to); hi-lo > quantiles {
-		s.step = (rowsBelow(h, hi) - rowsBelow(h, lo)) / quantiles
+		s.step = (s.rowsBelow(hi) - s.rowsBelow(lo)) / quantiles
 	}
 	return s
 }
@@ -65,11 +67,11 @@ func earlier(x, y valueset.Cut) valueset.Cut {
 	return x
 }
 
-func rowsBelow(h *histogram.Histogram, listed int) float64 { return h.Below[h.Bucket(listed)] }
+func (s *Slices) rowsBelow(listed int) float64 { return s.below[s.a.Histogram.Bucket(listed)] }
 
 // reaching returns the last listed value in [lo, hi) with at most the given rows below it.
-func reaching(h *histogram.Histogram, lo, hi int, rows float64) int {
-	return lo + max(0, sort.Search(hi-lo, func(i int) bool { return rowsBelow(h, lo+i) > rows })-1)
+func (s *Slices) reaching(lo, hi int, rows float64) int {
+	return lo + max(0, sort.Search(hi-lo, func(i int) bool { return s.rowsBelow(lo+i) > rows })-1)
 }
 
 // Next moves to the next slice, and reports whether there is one.
@@ -104,13 +106,13 @@ func (s *Slices) advance() valueset.Literal {
 		return s.between(middle, s.to)
 	}
 	below, above, _ := h.Value(lo).Cuts(s.a.Type)
-	end := reaching(h, lo, hi+1, rowsBelow(h, lo)+s.step)
+	end := s.reaching(lo, hi+1, s.rowsBelow(lo)+s.step)
 	switch {
 	case end > lo && s.step > 0:
 		if end < hi {
 			s.from, _, _ = h.Value(end).Cuts(s.a.Type)
 		}
-		return h.Value(reaching(h, lo, end, (rowsBelow(h, lo)+rowsBelow(h, end))/2))
+		return h.Value(s.reaching(lo, end, (s.rowsBelow(lo)+s.rowsBelow(end))/2))
 	case valueset.Compare(start, below) < 0:
 		s.from = below
 		return s.between(middle, below)

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/glue-cardest/glue/internal/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
@@ -99,7 +101,7 @@ func (p *Plan) enumerate(weight float64, limit int) bool {
 	}
 	p.position = 0
 	outcome, open := p.decideAll(p.compound, fails)
-	if outcome == holds {
+	if outcome == holds && !slices.ContainsFunc(p.elsewhere, p.rulesOut) {
 		p.boxes = append(p.boxes, p.seal(weight))
 	}
 	if outcome != undecided {
@@ -123,6 +125,11 @@ func (p *Plan) enumerate(weight float64, limit int) bool {
 	}
 	x.truth = undecided
 	return ok
+}
+
+// rulesOut reports whether no row of the pending box meets a constraint.
+func (p *Plan) rulesOut(c Constraint) bool {
+	return slices.ContainsFunc(p.pending, func(x Constraint) bool { return x.Column == c.Column && p.Arena.Intersect(x.Set, c.Set).IsEmpty() })
 }
 
 func (p *Plan) enumerateWithin(c *logic.Cond, set valueset.Set, weight float64, limit int) bool {

@@ -42,6 +42,8 @@ func (p *Plan) warn(say func(string)) {
 			say(p.describeEquality(c.A, c.B))
 		case c.Kind == logic.Columns:
 			say(fmt.Sprintf("%s %s %s is priced from the two columns alone, whatever else is filtered", q.Name(c.A), c.Op, q.Name(c.B)))
+		case g.Gate && c.Kind != logic.Opaque:
+			say("a condition in ON, on a table that is not the join's own left table, is priced as if it were independent of the join")
 		case isJunction(c):
 			say("a condition with OR across tables is priced as if its columns were independent")
 		}
@@ -61,8 +63,15 @@ func (p *Plan) warnOpaque(c *logic.Cond, say func(string)) {
 	case c.A.Column != nil && c.A.Column.Placement == fbs.PlacementExcluded:
 		say(fmt.Sprintf("the values of %s were excluded from the model; assuming that its filter keeps %.3g of the rows", c.A.Column, c.Selectivity))
 	case c.Text != "":
-		say(fmt.Sprintf("cannot price %s; assuming that it keeps %.3g of the rows", c.Text, c.Selectivity))
+		say(fmt.Sprintf("cannot price %s; assuming that it keeps %s of the rows", c.Text, portion(c.Selectivity)))
 	}
+}
+
+func portion(share float64) string {
+	if share == 1 {
+		return "all"
+	}
+	return fmt.Sprintf("%.3g", share)
 }
 
 func (p *Plan) describeEquality(a, b logic.Col) string {

@@ -1,0 +1,100 @@
+package eval
+
+import (
+	"math"
+
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/distinct"
+	"github.com/glue-cardest/glue/internal/histogram"
+	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/runtime/internal/plan"
+)
+
+// maxRuns bounds the runs of a column's values that a leaf prices together with the table's filter.
+const maxRuns = 96
+
+// addValues adds the values of a column that have a row in the result.
+func (e *Evaluator) addValues(out *distinct.Profile, g plan.Group, thin float64) {
+	n, h := &e.p.Nodes[g.Node], g.Column.Histogram
+	if n.On == plan.None {
+		present := e.presence(g.Node, thin)
+		e.addBuckets(out, h, 0, h.Buckets(), nil, &present)
+		return
+	}
+	// The filter on the column itself picks buckets; it does not thin them.
+	f, mark := &e.p.Filters[n.On], e.p.Mark()
+	was, cover := f.Bound, histogram.Cover(nil)
+	if c := f.Find(g.Column); c != nil {
+		cover, f.Bound = c.Cover, e.p.Vary(n.On, plan.Change{Omit: g.Column})
+	}
+	if n.Table != nil && (f.Split || len(f.Terms) > 0 && n.Table.Frozen.Leaf != fbs.LeafKindHistogram) {
+		f.Bound = plan.Bound{}
+		joined := e.presence(g.Node, thin)
+		e.addRuns(out, g, cover, &joined)
+	} else {
+		present := e.presence(g.Node, thin)
+		e.addBuckets(out, h, 0, h.Buckets(), cover, &present)
+	}
+	f.Bound = was
+	e.p.Release(mark)
+}
+
+// addRuns is addBuckets where the leaf knows how the column depends on the filtered
+// ones: it asks, for each run of values, which share of their rows pass.
+func (e *Evaluator) addRuns(out *distinct.Profile, g plan.Group, cover histogram.Cover, joined *product) {
+	n, h := &e.p.Nodes[g.Node], g.Column.Histogram
+	step := h.Listed()/maxRuns + 1
+	for lo := 0; lo < h.Listed()+step; lo += step {
+		mark, top := e.p.Mark(), e.top
+		set, first, end := valueset.Set{Null: true}, h.Buckets()-1, h.Buckets()
+		if lo < h.Listed() {
+			hi, to := min(lo+step, h.Listed()), valueset.Cut{Side: valueset.Top}
+			from, _, _ := h.Value(lo).Cuts(h.Type)
+			if hi < h.Listed() {
+				to, _, _ = h.Value(hi).Cuts(h.Type)
+			}
+			set, first, end = e.p.Arena.Between(from, to), h.Bucket(lo), h.Bucket(hi)
+		}
+		e.extra[0] = plan.Constraint{Column: g.Column, Set: set}
+		filter, present := e.p.Vary(n.On, plan.Change{Omit: g.Column, Extra: e.extra[:1]}), start(len(joined.data))
+		e.filter(&present, n, &filter, existing)
+		e.run[0] = histogram.Piece{Lo: uint32(first), Hi: uint32(end), Share: 1}
+		shares := e.take(len(joined.data))
+		h.Shares(shares, e.run[:])
+		for r, share := range shares {
+			shares[r] = min(1, present.data[r]/max(share, 1.0/maxBound))
+		}
+		kernel.Mul(shares, shares, joined.data)
+		present.data, present.scale = shares, present.scale*joined.scale
+		e.addBuckets(out, h, first, end, cover, &present)
+		e.top = top
+		e.p.Release(mark)
+	}
+}
+
+// addBuckets adds the values, of some buckets and unless it is nil of a cover, that have a row present.
+func (e *Evaluator) addBuckets(out *distinct.Profile, h *histogram.Histogram, first, end int, cover histogram.Cover, present *product) {
+	hazards := e.take(len(present.data))
+	for r := range hazards {
+		hazards[r] = float32(hazard(present.at(r)))
+	}
+	for b := first; b < end; b++ {
+		share := 1.0
+		if cover != nil {
+			share = float64(cover.Share(uint32(b)))
+		}
+		rows, risk := 0.0, 0.0
+		for _, c := range h.Counts.Row(b) {
+			rows += float64(c.Count) * min(1, present.at(int(c.Column)))
+			risk += float64(c.Count) * float64(hazards[c.Column])
+		}
+		switch values, all := float64(h.Distinct(b)), h.Below[b+1]-h.Below[b]; {
+		case share == 0 || rows == 0:
+		case values == 1:
+			out.Add(min(rows, -math.Expm1(-risk)), rows)
+		default:
+			out.Add(share*values*anyOf(all/values, rows/all), share*rows)
+		}
+	}
+}

@@ -1,0 +1,67 @@
+package runtime
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/glue-cardest/glue/runtime/internal/logic"
+)
+
+// MaxSubplans is the most connected sub-plans that [Estimator.Subplans] lists: those of a star of 16 tables.
+const MaxSubplans = 1 << 16
+
+// Subplan is the estimate for the join of some of a query's tables.
+type Subplan struct {
+	Rels Rels
+	Rows float64
+}
+
+// Subplan returns the rows of the join of some of a query's tables: the estimate
+// of a query with those tables alone, the conditions among them, the equalities
+// that the others imply, and no grouping or limit. An outer, semi or anti join
+// counts if the set has tables of both its sides.
+//
+// Calls for one Query share their work, until it is changed or another is searched.
+func (e *Estimator) Subplan(q *Query, rels Rels) (float64, error) {
+	if err := e.searchIn(q); err != nil {
+		return 0, err
+	}
+	if rels == 0 || !logic.Rels(rels).Within(q.logic.All()) {
+		return 0, fmt.Errorf("%w: a sub-plan needs one or more of its tables", ErrInvalidQuery)
+	}
+	return e.search.Estimate(logic.Rels(rels))
+}
+
+// Subplans appends the [Estimator.Subplan] of every connected set of a query's
+// tables to dst, in ascending order of Rels, so each comes after its subsets. With
+// more than [MaxSubplans] it estimates none, and returns [ErrTooManySubplans].
+func (e *Estimator) Subplans(dst []Subplan, q *Query) ([]Subplan, error) {
+	if err := e.searchIn(q); err != nil {
+		return dst, err
+	}
+	q.plans.Graph(&e.graph)
+	var ok bool
+	if e.sets, ok = e.graph.AppendConnected(e.sets[:0], len(q.logic.Rels), MaxSubplans); !ok {
+		return dst, fmt.Errorf("%w: the query has more than %d; ask for them one by one", ErrTooManySubplans, MaxSubplans)
+	}
+	slices.Sort(e.sets)
+	for _, rels := range e.sets {
+		rows, err := e.search.Estimate(rels)
+		if err != nil {
+			return dst, err
+		}
+		dst = append(dst, Subplan{Rels(rels), rows})
+	}
+	return dst, nil
+}
+
+func (e *Estimator) searchIn(q *Query) error {
+	if err := e.admit(q); err != nil {
+		return err
+	}
+	if e.searched != q || e.binding != q.bindings {
+		e.searched, e.binding = q, q.bindings
+		e.search.Start(&q.plans)
+	}
+	return nil
+}
