@@ -27,6 +27,7 @@ type compilation struct {
 	options  Options
 	location string
 
+	known    *schema.Schema // that of the artifact being updated, for a source that has none
 	schema   *schema.Schema
 	workload []schema.Shape
 	recipe   *recipe

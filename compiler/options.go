@@ -28,6 +28,10 @@ type Options struct {
 	// Workloads are the paths of files of SQL statements, whose joins and filtered
 	// columns the model learns. True counts in them are never read.
 	Workloads []string
+	// Format applies to a folder.
+	Format Format
+	// Namespaces and Tables choose what is read from a PostgreSQL server; by default, every user's table.
+	Namespaces, Tables []string
 
 	Preset Preset
 	// Budget is a hard cap on the compressed artifact, in bytes; 0 is the preset's.
@@ -47,6 +51,8 @@ type Options struct {
 	// Plain leaves the artifact uncompressed.
 	Plain bool
 
+	// Inferred, unless nil, is given the DDL that was inferred for a folder without a schema.
+	Inferred func(ddl string)
 	// Warn, unless nil, is told of each part of the input that was left out.
 	Warn func(message string)
 }

@@ -1,11 +1,9 @@
 package compiler
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
@@ -13,16 +11,13 @@ import (
 	"github.com/glue-cardest/glue/schema/ddl"
 )
 
-// read reads the schema and the workload, checks the options against them, and loads the rows.
+// read opens the source, checks the options against its schema, and loads the rows.
 func (c *compilation) read(ctx context.Context) error {
-	src, err := source.Open(ctx, c.location, source.Options{})
+	src, err := c.open(ctx)
 	if err != nil {
 		return err
 	}
 	defer src.Close() //nolint:errcheck // nothing was written
-	if err := c.readSchema(); err != nil {
-		return err
-	}
 	if err := c.resolve(); err != nil {
 		return err
 	}
@@ -30,8 +25,13 @@ func (c *compilation) read(ctx context.Context) error {
 	return err
 }
 
-func (c *compilation) readSchema() error {
-	path := cmp.Or(c.options.Schema, filepath.Join(c.location, "schema.sql"))
+// open opens the source, and sets c.schema.
+func (c *compilation) open(ctx context.Context) (source.Source, error) {
+	return c.openFolder(ctx)
+}
+
+// readSchema reads the DDL at path into c.schema.
+func (c *compilation) readSchema(path string) error {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return fmt.Errorf("cannot read the schema: %w", err)

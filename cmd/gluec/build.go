@@ -26,7 +26,7 @@ var buildCommand = cli.Command{
 func setUpBuild(flags *pflag.FlagSet) cli.Action {
 	var o compiler.Options
 	output := flags.StringP("output", "o", "", "write the artifact to `MODEL`")
-	flags.StringVar(&o.Schema, "schema", "", "read the tables and keys from this DDL `FILE` (default: the folder's schema.sql)")
+	finishSource := sourceFlags(flags, &o)
 	flags.StringArrayVar(&o.Workloads, "workload", nil, "learn joins and filtered columns from the SQL in `FILE` (repeatable)")
 	preset := flags.String("preset", string(compiler.Balanced), "`NAME` of the trade of accuracy against size and time: oltp, balanced or olap")
 	budget := flags.String("budget", "", "hard cap on the file's `SIZE`, such as 500KiB (default: the preset's)")
@@ -57,7 +57,9 @@ func setUpBuild(flags *pflag.FlagSet) cli.Action {
 		}
 		o.Preset, o.Plain = compiler.Preset(*preset), !*compress
 		o.Leaf, o.Leaves = parseLeaves(*leaves)
-		o.Warn = func(message string) { s.Notef("warning: %s", message) }
+		if err := finishSource(s); err != nil {
+			return err
+		}
 		if err := o.Check(); err != nil {
 			return cli.Usagef("%w", err)
 		}
