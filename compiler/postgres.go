@@ -1,0 +1,35 @@
+package compiler
+
+import (
+	"context"
+	"errors"
+
+	"github.com/glue-cardest/glue/compiler/internal/pgsource"
+	"github.com/glue-cardest/glue/compiler/internal/source"
+)
+
+// isServer reports whether the source is a server's address, which no message may quote.
+func (c *compilation) isServer() bool { return pgsource.IsAddress(c.location) }
+
+// openServer takes a snapshot of a PostgreSQL database, and sets c.schema.
+func (c *compilation) openServer(ctx context.Context) (source.Source, error) {
+	o := pgsource.Options{Namespaces: c.options.Namespaces, Tables: c.options.Tables}
+	if c.options.Schema != "" {
+		if c.known == nil && len(o.Tables) > 0 { // an update inherits the choice
+			return nil, errors.New("give either a schema file or a choice of tables, since the file says which tables to read")
+		}
+		if err := c.readSchema(c.options.Schema); err != nil {
+			return nil, err
+		}
+		o.Declared = c.schema
+	}
+	src, err := pgsource.Open(ctx, c.location, o)
+	if err != nil {
+		return nil, err
+	}
+	c.schema = src.Schema
+	for _, note := range src.Notes {
+		c.warn(note)
+	}
+	return src, nil
+}
