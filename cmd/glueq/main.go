@@ -13,7 +13,7 @@ func main() {
 	program := cli.Program{
 		Name:     "glueq",
 		Summary:  "Estimate how many rows SQL queries return, from a model that gluec compiled.",
-		Commands: []cli.Command{estimateCommand(), evalCommand(), benchCommand()},
+		Commands: []cli.Command{estimateCommand(), subplansCommand(), explainCommand(), evalCommand(), benchCommand(), serveCommand()},
 	}
 	os.Exit(program.Run(context.Background(), os.Args[1:], cli.Standard()))
 }

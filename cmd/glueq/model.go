@@ -17,10 +17,14 @@ func (f *modelFlags) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&f.cacheDir, "cache-dir", "", "inflate the model into a file in `DIR`, which processes share")
 }
 
-func (f *modelFlags) open(path string) (*runtime.Model, error) {
+func (f *modelFlags) options() []runtime.Option {
 	options := []runtime.Option{runtime.CacheDir(f.cacheDir)}
 	if f.noExtrapolation {
 		options = append(options, runtime.NoExtrapolation())
 	}
-	return runtime.Open(path, options...)
+	return options
+}
+
+func (f *modelFlags) open(path string) (*runtime.Model, error) {
+	return runtime.Open(path, f.options()...)
 }

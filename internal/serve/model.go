@@ -1,0 +1,91 @@
+package serve
+
+import (
+	"context"
+	"errors"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"github.com/glue-cardest/glue/internal/protocol"
+	"github.com/glue-cardest/glue/runtime"
+)
+
+// Model is the last good artifact that was found at a path.
+type Model struct {
+	path    string
+	options []runtime.Option
+	current atomic.Pointer[runtime.Model]
+	tried   os.FileInfo // the file that was last opened, well or not
+}
+
+// OpenModel opens the artifact at path and expands all of it, so that no request
+// waits for that, and the file may then be overwritten.
+func OpenModel(path string, options ...runtime.Option) (*Model, error) {
+	m := &Model{path: path, options: append([]runtime.Option{runtime.Preload()}, options...)}
+	if err := m.load(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func (m *Model) load() error {
+	m.tried, _ = os.Stat(m.path) // Open reports a missing file
+	fresh, err := runtime.Open(m.path, m.options...)
+	if err != nil {
+		return err
+	}
+	if old := m.current.Swap(fresh); old != nil {
+		_ = old.Close() // it only gives memory back
+	}
+	return nil
+}
+
+func (m *Model) replaced() bool {
+	now, err := os.Stat(m.path)
+	if err != nil || m.tried == nil {
+		return err == nil
+	}
+	return !os.SameFile(now, m.tried) || now.Size() != m.tried.Size() || !now.ModTime().Equal(m.tried.ModTime())
+}
+
+// Watch reloads the artifact on each signal, and whenever it finds at a tick that
+// the file has changed, until ctx is done. Only one goroutine may run it.
+func (m *Model) Watch(ctx context.Context, signals <-chan os.Signal, ticks <-chan time.Time, logf func(string, ...any)) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-signals:
+		case <-ticks:
+			if !m.replaced() {
+				continue
+			}
+		}
+		if err := m.load(); err != nil {
+			logf("keeping the old model: %v", err)
+		} else {
+			logf("reloaded %s", m.path)
+		}
+	}
+}
+
+// Close releases the artifact, once Watch has returned.
+func (m *Model) Close() error { return m.current.Load().Close() }
+
+// NewAnswerer returns an Answerer that follows the model through its reloads.
+func (m *Model) NewAnswerer() Answerer {
+	var s *session
+	return func(request *protocol.Request, reply *protocol.Reply) error {
+		for {
+			if model := m.current.Load(); s == nil || s.model != model {
+				s = newSession(model)
+			}
+			err := s.answer(request, reply)
+			if !errors.Is(err, runtime.ErrClosed) || s.model == m.current.Load() {
+				return err
+			}
+			reply.Reset() // a reload closed the model under this request
+		}
+	}
+}

@@ -1,0 +1,137 @@
+// Package serve answers query planners over a Unix socket, in the protocol of
+// package protocol. A [Server] owns the connections, and a [Model] the artifact
+// that the estimates come from; both may be shared between goroutines.
+package serve
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/glue-cardest/glue/internal/protocol"
+)
+
+const (
+	// writeTimeout is how long a client may leave a reply unread.
+	writeTimeout = 2 * time.Second
+	// acceptPause is the wait after a failed accept, as when descriptors run out.
+	acceptPause = 100 * time.Millisecond
+)
+
+// Limits bound what clients may take of a server.
+type Limits struct {
+	RequestBytes int
+	Connections  int
+	Idle         time.Duration // from a reply to the end of the next request
+}
+
+// DefaultLimits has room for an IN list of 100,000 numbers, and for ten times the
+// connections that PostgreSQL allows by default.
+func DefaultLimits() Limits {
+	return Limits{RequestBytes: 1 << 20, Connections: 1000, Idle: 10 * time.Minute}
+}
+
+// Answerer fills in an empty reply. It serves one connection, one request at a time.
+type Answerer func(*protocol.Request, *protocol.Reply) error
+
+// Server speaks the protocol on behalf of a source of estimates.
+type Server struct {
+	NewAnswerer func() Answerer
+	Limits      Limits
+	// Logf is told of each request and connection that is refused.
+	Logf func(format string, args ...any)
+}
+
+// Serve accepts connections until ctx is done. It then closes the listener, and
+// returns once the requests that it has read are answered.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	running.Go(func() {
+		<-ctx.Done()
+		_ = listener.Close() // nothing is lost with it
+	})
+	places := make(chan struct{}, s.Limits.Connections)
+	for ctx.Err() == nil {
+		conn, err := listener.Accept()
+		if err != nil {
+			s.pause(ctx, err)
+			continue
+		}
+		select {
+		case places <- struct{}{}:
+			running.Go(func() {
+				s.converse(ctx, conn)
+				<-places
+				_ = conn.Close() // every reply is written
+			})
+		default:
+			s.refuse(conn, fmt.Errorf("the server has its limit of %d connections", s.Limits.Connections))
+			_ = conn.Close() // the refusal is written
+		}
+	}
+}
+
+func (s *Server) pause(ctx context.Context, err error) {
+	if ctx.Err() == nil {
+		s.Logf("accepting a connection: %v", err)
+		time.Sleep(acceptPause)
+	}
+}
+
+// converse answers requests until the client leaves, idles or breaks the framing.
+func (s *Server) converse(ctx context.Context, conn net.Conn) {
+	defer context.AfterFunc(ctx, func() { _ = conn.SetReadDeadline(time.Now()) })()
+	defer func() {
+		if bug := recover(); bug != nil { // one request must not end every planner's connection
+			s.refuse(conn, fmt.Errorf("internal error: %v", bug))
+		}
+	}()
+	var (
+		reader  = bufio.NewReader(conn)
+		answer  = s.NewAnswerer()
+		request protocol.Request
+		reply   protocol.Reply
+		buffer  []byte
+	)
+	for conn.SetReadDeadline(time.Now().Add(s.Limits.Idle)) == nil && ctx.Err() == nil {
+		kind, body, err := protocol.ReadFrame(reader, buffer, s.Limits.RequestBytes)
+		if err == nil && kind != protocol.RequestFrame {
+			err = fmt.Errorf("%w: it is no request", protocol.ErrMalformed)
+		}
+		if err != nil {
+			if errors.Is(err, protocol.ErrMalformed) {
+				s.refuse(conn, err)
+			}
+			return
+		}
+		reply.Reset()
+		if err = request.Decode(body); err == nil {
+			err = answer(&request, &reply)
+		}
+		if err != nil {
+			s.refuse(conn, err)
+		} else if buffer = reply.Append(body[:0]); !send(conn, buffer) {
+			return
+		}
+	}
+}
+
+func (s *Server) refuse(conn net.Conn, cause error) {
+	s.Logf("refused: %q", cause)
+	if !send(conn, protocol.AppendRefusal(nil, cause)) {
+		_ = conn.Close() // half a frame cannot be followed by another
+	}
+}
+
+func send(conn net.Conn, frame []byte) bool {
+	if conn.SetWriteDeadline(time.Now().Add(writeTimeout)) != nil {
+		return false
+	}
+	_, err := conn.Write(frame)
+	return err == nil
+}
