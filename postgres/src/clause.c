@@ -1,0 +1,160 @@
+/* Writes a query's filters and join clauses, each with the planner's own selectivity. */
+#include "postgres.h"
+
+#include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
+
+#include "glue.h"
+#include "wire.h"
+
+/*
+ * Filters of one table that are priced as one: those on the same columns, or all
+ * that the protocol cannot say. The planner's selectivity is then right for the
+ * two ends of a range.
+ */
+typedef struct FilterGroup
+{
+	Bitmapset  *columns;		/* NULL for those that cannot be said */
+	List	   *filters;
+	StringInfoData conditions;
+} FilterGroup;
+
+static void
+begin_clause(WireList *clauses, int on, GlueSet tables, Selectivity selectivity)
+{
+	count_item(clauses);
+	put_uint(clauses->out, on, 1);
+	put_uint(clauses->out, tables, 8);
+	put_double(clauses->out, Min(Max(selectivity, 0), 1));
+}
+
+static FilterGroup *
+group_for(List **groups, Bitmapset *columns)
+{
+	FilterGroup *group;
+	ListCell   *cell;
+
+	foreach(cell, *groups)
+	{
+		group = lfirst(cell);
+		if (bms_equal(group->columns, columns))
+			return group;
+	}
+	group = palloc0(sizeof *group);
+	group->columns = columns;
+	initStringInfo(&group->conditions);
+	*groups = lappend(*groups, group);
+	return group;
+}
+
+static List *
+group_filters(const GlueQuery *query, const RelOptInfo *rel)
+{
+	List	   *groups = NIL;
+	StringInfoData condition;
+	ListCell   *cell;
+
+	initStringInfo(&condition);
+	foreach(cell, rel->baserestrictinfo)
+	{
+		RestrictInfo *filter = lfirst(cell);
+		Bitmapset  *columns = NULL;
+
+		if (filter->pseudoconstant)
+			continue;
+		resetStringInfo(&condition);
+		if (glue_put_condition(&condition, query, (Node *) filter->clause))
+			pull_varattnos((Node *) filter->clause, rel->relid, &columns);
+
+		FilterGroup *group = group_for(&groups, columns);
+
+		group->filters = lappend(group->filters, filter);
+		appendBinaryStringInfo(&group->conditions, condition.data, condition.len);
+	}
+	return groups;
+}
+
+static void
+put_filters(WireList *clauses, const GlueQuery *query, const RelOptInfo *rel)
+{
+	ListCell   *cell;
+
+	foreach(cell, group_filters(query, rel))
+	{
+		FilterGroup *group = lfirst(cell);
+
+		begin_clause(clauses, 0, query->set_of[rel->relid], clauselist_selectivity(query->root, group->filters, 0, JOIN_INNER, NULL));
+		put_uint(clauses->out, group->columns ? COND_AND : COND_OPAQUE, 1);
+		if (group->columns == NULL)
+			continue;
+		put_uint(clauses->out, list_length(group->filters), 4);
+		appendBinaryStringInfo(clauses->out, group->conditions.data, group->conditions.len);
+	}
+}
+
+/* Returns 1 + the index of the outer or anti join that has a clause in its ON, or 0. */
+static int
+join_of(const PlannerInfo *root, const RestrictInfo *clause)
+{
+	ListCell   *cell;
+
+	if (clause->is_pushed_down)
+		return 0;
+	foreach(cell, root->join_info_list)	/* lower joins come first */
+	{
+		SpecialJoinInfo *join = lfirst(cell);
+
+		if (bms_is_subset(clause->required_relids, bms_union(join->syn_lefthand, join->syn_righthand)) &&
+			bms_overlap(clause->required_relids, join->syn_lefthand) && bms_overlap(clause->required_relids, join->syn_righthand))
+			return foreach_current_index(cell) + 1;
+	}
+	return 0;
+}
+
+/* Returns the share of pairs of rows that a clause keeps, whatever the kind of its join. */
+Selectivity
+glue_share_of_pairs(PlannerInfo *root, RestrictInfo *clause)
+{
+	Relids		left = clause->can_join ? clause->left_relids : bms_make_singleton(bms_next_member(clause->required_relids, -1));
+	Relids		right = bms_difference(clause->required_relids, left);
+	SpecialJoinInfo inner = {
+		.type = T_SpecialJoinInfo, .jointype = JOIN_INNER,
+		.min_lefthand = left, .syn_lefthand = left, .min_righthand = right, .syn_righthand = right,
+	};
+
+	return clause_selectivity(root, (Node *) clause, 0, JOIN_INNER, &inner);
+}
+
+static void
+put_join_clauses(WireList *clauses, const GlueQuery *query, const RelOptInfo *rel)
+{
+	ListCell   *cell;
+
+	foreach(cell, rel->joininfo)
+	{
+		RestrictInfo *clause = lfirst(cell);
+		GlueSet		tables = glue_set(query, clause->required_relids);
+
+		/* Each of its tables lists a clause. A selectivity past 1 marks one that filters imply. */
+		if (bms_next_member(clause->required_relids, -1) != (int) rel->relid || (tables & ~query->known) != 0 ||
+			clause->pseudoconstant || clause->norm_selec > 1)
+			continue;
+		begin_clause(clauses, join_of(query->root, clause), tables, glue_share_of_pairs(query->root, clause));
+		if (!glue_put_condition(clauses->out, query, (Node *) clause->clause))
+			put_uint(clauses->out, COND_OPAQUE, 1);
+	}
+}
+
+void
+glue_put_clauses(StringInfo out, const GlueQuery *query)
+{
+	WireList	clauses = begin_list(out);
+
+	for (int i = 0; i < query->ntables; i++)
+	{
+		if ((query->known >> i & 1) == 0)
+			continue;
+		put_filters(&clauses, query, query->tables[i]);
+		put_join_clauses(&clauses, query, query->tables[i]);
+	}
+}

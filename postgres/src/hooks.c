@@ -1,0 +1,94 @@
+/* The extension's settings, and where it enters the planner. */
+#include "postgres.h"
+
+#include "fmgr.h"
+#include "optimizer/geqo.h"
+#include "optimizer/paths.h"
+#include "utils/guc.h"
+
+#include "glue.h"
+
+PG_MODULE_MAGIC;
+
+void		_PG_init(void);
+
+static bool glue_enabled;
+char	   *glue_socket;
+int			glue_timeout;
+int			glue_retry_after;
+
+static set_rel_pathlist_hook_type earlier_scan_hook;
+static set_join_pathlist_hook_type earlier_join_hook;
+static join_search_hook_type earlier_search_hook;
+
+/*
+ * The first call for a query comes when all its tables have sizes and only one
+ * has paths, so that is when the server is asked.
+ */
+static void
+after_scan_paths(PlannerInfo *root, RelOptInfo *rel, Index rti, RangeTblEntry *rte)
+{
+	GlueQuery  *query = glue_find_query(root);
+
+	if (query == NULL && glue_enabled && glue_socket[0] != '\0')
+	{
+		query = glue_begin_query(root);
+		glue_size_tables(query, rel);
+		glue_price_join_clauses(query);
+	}
+	if (query != NULL)
+		glue_size_scan(query, rel);
+	if (earlier_scan_hook)
+		earlier_scan_hook(root, rel, rti, rte);
+}
+
+static void
+after_join_paths(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer, RelOptInfo *inner,
+				 JoinType type, JoinPathExtraData *extra)
+{
+	GlueQuery  *query = glue_find_query(root);
+
+	if (query != NULL && !glue_size_join(query, join) && type == extra->sjinfo->jointype)
+		glue_extend_join(query, join, outer, inner, extra);
+	if (earlier_join_hook)
+		earlier_join_hook(root, join, outer, inner, type, extra);
+}
+
+/* The hook above is not called for a join with a constant condition, which mostly is the last. */
+static RelOptInfo *
+search_joins(PlannerInfo *root, int levels, List *rels)
+{
+	GlueQuery  *query = glue_find_query(root);
+	RelOptInfo *result;
+
+	if (earlier_search_hook)
+		result = earlier_search_hook(root, levels, rels);
+	else if (enable_geqo && levels >= geqo_threshold)
+		result = geqo(root, levels, rels);
+	else
+		result = standard_join_search(root, levels, rels);
+	if (query != NULL)
+		glue_size_join(query, result);
+	return result;
+}
+
+void
+_PG_init(void)
+{
+	DefineCustomBoolVariable("glue.enabled", "Plans with the row counts of the server at glue.socket.", NULL,
+							 &glue_enabled, true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+	DefineCustomStringVariable("glue.socket", "The path of the socket of glueq serve.", NULL,
+							   &glue_socket, "", PGC_SUSET, GUC_SUPERUSER_ONLY, NULL, NULL, NULL);
+	DefineCustomIntVariable("glue.timeout", "The longest that planning a statement waits for the server.", NULL,
+							&glue_timeout, 250, 1, 3600 * 1000, PGC_USERSET, GUC_UNIT_MS, NULL, NULL, NULL);
+	DefineCustomIntVariable("glue.retry_after", "How long a session leaves a server alone after it failed.", NULL,
+							&glue_retry_after, 5000, 0, 3600 * 1000, PGC_SUSET, GUC_UNIT_MS, NULL, NULL, NULL);
+	MarkGUCPrefixReserved("glue");
+
+	earlier_scan_hook = set_rel_pathlist_hook;
+	earlier_join_hook = set_join_pathlist_hook;
+	earlier_search_hook = join_search_hook;
+	set_rel_pathlist_hook = after_scan_paths;
+	set_join_pathlist_hook = after_join_paths;
+	join_search_hook = search_joins;
+}

@@ -1,0 +1,230 @@
+/*
+ * Puts estimates into relations and their paths. The planner calls a hook only
+ * after it has made a relation's paths, so those are corrected in place; every
+ * path that is built on them is then costed from the new rows.
+ */
+#include "postgres.h"
+
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
+
+#include "glue.h"
+
+/* The share of a process that the planner expects a leader to lose to each of its workers. */
+#define LEADER_LOSS 0.3
+
+static void
+set_path_rows(Path *path, double rows)
+{
+	rows = clamp_row_est(rows);
+	path->total_cost = Max(path->startup_cost, path->total_cost + path->pathtarget->cost.per_tuple * (rows - path->rows));
+	path->rows = rows;
+}
+
+static double
+processes(const Path *partial)
+{
+	int			workers = partial->parallel_workers;
+
+	return Max(1, workers + (parallel_leader_participation ? Max(0, 1 - LEADER_LOSS * workers) : 0));
+}
+
+static int
+by_total_cost(const ListCell *a, const ListCell *b)
+{
+	return compare_path_costs(lfirst(a), lfirst(b), TOTAL_COST);
+}
+
+static void
+set_rows(RelOptInfo *rel, double rows)
+{
+	ListCell   *cell;
+
+	rel->rows = clamp_row_est(rows);
+	foreach(cell, rel->pathlist)
+	{
+		Path	   *path = lfirst(cell);
+
+		set_path_rows(path, path->param_info ? Min(path->rows, rel->rows) : rel->rows);
+	}
+	foreach(cell, rel->partial_pathlist)
+		set_path_rows(lfirst(cell), rel->rows / processes(lfirst(cell)));
+}
+
+/* Returns the share of the cross product of some tables that their filters keep. */
+static double
+share_kept(PlannerInfo *root, Relids tables)
+{
+	double		share = 1;
+
+	for (int i = -1; (i = bms_next_member(tables, i)) >= 0;)
+		share *= root->simple_rel_array[i]->rows / Max(root->simple_rel_array[i]->tuples, root->simple_rel_array[i]->rows);
+	return share;
+}
+
+/*
+ * The planner charges an index scan for the rows of an average key, but a join may
+ * meet the heavy ones. Here it pays for the rest. It fetches the rows that it
+ * returns and, unless keys are nearly unique, those that its filters drop; as they
+ * may agree with the outer tables' filters, only what they drop beyond those counts.
+ */
+static void
+charge_fetches(PlannerInfo *root, Path *path, double returned, double loops)
+{
+	RelOptInfo *rel = path->parent;
+	Cost		index_cost;
+	Selectivity share;
+
+	if (!IsA(path, IndexPath) && !IsA(path, BitmapHeapPath))
+		return;
+	cost_bitmap_tree_node(IsA(path, IndexPath) ? path : ((BitmapHeapPath *) path)->bitmapqual, &index_cost, &share);
+
+	double		paid = clamp_row_est(share * rel->tuples);
+	double		dropping = paid > 1 ? share_kept(root, PATH_REQ_OUTER(path)) / share_kept(root, rel->relids) : 1;
+	double		fetched = Min(returned * Max(dropping, 1), rel->tuples);
+
+	if (fetched <= paid)
+		return;
+
+	double		pages = index_pages_fetched(fetched * loops, rel->pages, 0, root) - index_pages_fetched(paid * loops, rel->pages, 0, root);
+
+	if (path->pathtype == T_IndexOnlyScan)
+		pages *= 1 - rel->allvisfrac;
+	path->total_cost += pages * random_page_cost / loops +
+		(fetched - paid) * (cpu_index_tuple_cost + cpu_operator_cost + cpu_tuple_cost + rel->baserestrictcost.per_tuple);
+}
+
+/* Gives a parameterized path the rows for each outer row that add up to the estimate of their join. */
+static void
+size_parameterized(GlueQuery *query, Path *path)
+{
+	RelOptInfo *rel = path->parent;
+	Relids		outer = PATH_REQ_OUTER(path);
+	JoinType	type = glue_join_between(query->root, outer, rel->relids);
+
+	/* The rows of a semi or anti join do not tell how many matches there are. */
+	if (type != JOIN_INNER && type != JOIN_LEFT)
+		return;
+
+	double		loops = glue_estimate(query, glue_set(query, outer));
+	double		joined = glue_estimate(query, glue_set(query, outer) | glue_set(query, rel->relids));
+
+	if (loops == GLUE_NO_ESTIMATE || joined == GLUE_NO_ESTIMATE)
+		return;
+	loops = clamp_row_est(loops);
+	set_path_rows(path, Min(joined / loops, rel->rows));
+	path->param_info->ppi_rows = path->rows;
+	charge_fetches(query->root, path, joined / loops, loops);
+}
+
+static void
+size_all_parameterized(GlueQuery *query, RelOptInfo *rel)
+{
+	ListCell   *cell;
+
+	if (rel->ppilist == NIL)
+		return;
+	foreach(cell, rel->pathlist)
+		if (((Path *) lfirst(cell))->param_info != NULL)
+			size_parameterized(query, lfirst(cell));
+	list_sort(rel->pathlist, by_total_cost);	/* add_path counts on this order */
+}
+
+static void
+scale_partitions(PlannerInfo *root, const RelOptInfo *table, double factor)
+{
+	for (int i = 1; i < root->simple_rel_array_size; i++)
+	{
+		RelOptInfo *part = root->simple_rel_array[i];
+
+		if (part != NULL && bms_is_member(table->relid, part->top_parent_relids) && part->rows > 0)
+			set_rows(part, Min(part->rows * factor, Max(part->tuples, part->rows)));
+	}
+}
+
+/* Parameterized index scans are costed by their outer tables' rows, so those made too early are made again. */
+static void
+remake_index_paths(PlannerInfo *root, RelOptInfo *rel)
+{
+	ListCell   *cell;
+
+	foreach(cell, rel->pathlist)
+	{
+		Path	   *path = lfirst(cell);
+
+		if (!bms_equal(PATH_REQ_OUTER(path), rel->lateral_relids) && (IsA(path, IndexPath) || IsA(path, BitmapHeapPath)))
+			rel->pathlist = foreach_delete_current(rel->pathlist, cell);
+	}
+	create_index_paths(root, rel);
+}
+
+/* Sizes all of a query's tables, of which only first has paths yet. */
+void
+glue_size_tables(GlueQuery *query, RelOptInfo *first)
+{
+	const double tolerance = 1.5;	/* less than this hardly moves a cost */
+	bool		stale = false;
+
+	for (int i = 0; i < query->ntables; i++)
+	{
+		RelOptInfo *rel = query->tables[i];
+		double		rows = glue_estimate(query, UINT64CONST(1) << i);
+
+		if (rows == GLUE_NO_ESTIMATE)
+			continue;
+
+		double		factor = clamp_row_est(rows) / clamp_row_est(rel->rows);
+
+		if (query->root->simple_rte_array[rel->relid]->inh)
+			scale_partitions(query->root, rel, factor);
+		set_rows(rel, rows);
+		stale |= rel != first && Max(factor, 1 / factor) > tolerance;
+	}
+	if (stale && first->ppilist != NIL && first->indexlist != NIL && first->pathlist != NIL &&
+		query->root->simple_rte_array[first->relid]->tablesample == NULL)
+		remake_index_paths(query->root, first);
+}
+
+/* Corrects a table's paths, once it has them. */
+void
+glue_size_scan(GlueQuery *query, RelOptInfo *rel)
+{
+	if (query->known == 0 || (glue_set(query, rel->relids) & query->known) == 0 || IS_DUMMY_REL(rel))
+		return;
+	set_rows(rel, rel->rows);	/* an Append has added up its partitions */
+	size_all_parameterized(query, rel);
+}
+
+/* Sizes a join, and tells whether that is settled: by an estimate, or because none can apply. */
+bool
+glue_size_join(GlueQuery *query, RelOptInfo *join)
+{
+	if (query->known == 0 || join->reloptkind != RELOPT_JOINREL || IS_DUMMY_REL(join))
+		return true;
+
+	double		rows = glue_estimate(query, glue_set(query, join->relids));
+
+	if (rows == GLUE_NO_ESTIMATE)
+		return false;
+	set_rows(join, rows);
+	size_all_parameterized(query, join);
+	return true;
+}
+
+/*
+ * The planner sizes a join from the first two inputs that it tries. With tables that
+ * the model lacks, the best two are those that keep all known tables on one side.
+ */
+void
+glue_extend_join(GlueQuery *query, RelOptInfo *join, RelOptInfo *outer, RelOptInfo *inner, JoinPathExtraData *extra)
+{
+	bool		outer_known = (glue_set(query, outer->relids) & query->known) != 0;
+	bool		inner_known = (glue_set(query, inner->relids) & query->known) != 0;
+
+	if (outer_known == inner_known)
+		return;
+	set_joinrel_size_estimates(query->root, join, outer, inner, extra->sjinfo, extra->restrictlist);
+	set_rows(join, join->rows);
+}
