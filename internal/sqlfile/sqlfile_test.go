@@ -84,3 +84,15 @@ func TestCheckRefuses(t *testing.T) {
 		}
 	}
 }
+
+func TestPlainSQL(t *testing.T) {
+	for script, want := range map[string]string{
+		"\\restrict it's\r\nSELECT 1;\n\\connect a":                       "\r\nSELECT 1;\n",
+		"SELECT '\n\\a', $$\n\\b$$; -- \\c":                               "SELECT '\n\\a', $$\n\\b$$; -- \\c",
+		"COPY t (a) FROM stdin;\nit's\t\\N\n\\\\.\n\\.\nSELECT stdin;\n1": "COPY t (a) FROM stdin;\n\n\n\nSELECT stdin;\n1",
+	} {
+		if got := PlainSQL(script); got != want {
+			t.Errorf("%q: got %q, want %q", script, got, want)
+		}
+	}
+}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -16,38 +15,46 @@ import (
 
 // Parse reads the tables and keys that sql declares in CREATE TABLE, ALTER TABLE
 // ADD and CREATE UNIQUE INDEX, where a key may come before the tables it names.
-// Domains are read as their base types and enums as text; other statements are
-// ignored.
+// Domains are read as their base types and enums as text. Partitions, other
+// statements and psql's commands are ignored, so sql may be pg_dump's output.
 //
 // Names keep the spelling they were declared with, and an unquoted name matches
 // in any case. The notes say what was left out, such as a column whose type
 // cannot be modelled. Errors and notes begin with their line.
 func Parse(sql string) (*schema.Schema, []string, error) {
-	sql = strings.TrimPrefix(sql, "\ufeff")
-	statements, line, err := sqltree.Parse(sql)
+	r, err := parse(sql)
 	if err != nil {
-		return nil, nil, fmt.Errorf("line %d: %w", line, err)
-	}
-	r := reader{types: map[string]schema.Type{}, declared: map[[2]string]bool{}, ignored: map[[2]string]bool{}}
-	if r.script, err = scan(sql); err != nil {
-		return nil, nil, err
-	}
-	for _, statement := range statements {
-		if err := r.read(statement); err != nil {
-			return nil, nil, err
-		}
-	}
-	if len(r.schema.Tables) == 0 {
-		return nil, nil, errors.New("the schema has no CREATE TABLE statement")
-	}
-	if err := r.resolveKeys(); err != nil {
-		return nil, nil, err
-	}
-	r.restoreSpelling()
-	if err := r.schema.Validate(); err != nil {
 		return nil, nil, err
 	}
 	return &r.schema, r.notes, nil
+}
+
+func parse(sql string) (*reader, error) {
+	sql, err := plainText(sql)
+	if err != nil {
+		return nil, err
+	}
+	statements, line, err := sqltree.Parse(sql)
+	if err != nil {
+		return nil, fmt.Errorf("line %d: %w", line, err)
+	}
+	r := &reader{declared: map[[2]string]bool{}, ignored: map[[2]string]bool{}, attached: attachedPartitions(statements)}
+	if r.script, err = scan(sql); err != nil {
+		return nil, err
+	}
+	for _, statement := range statements {
+		if err := r.read(statement); err != nil {
+			return nil, err
+		}
+	}
+	if len(r.schema.Tables) == 0 {
+		return nil, errors.New("the schema has no CREATE TABLE statement")
+	}
+	if err := r.resolveKeys(); err != nil {
+		return nil, err
+	}
+	r.restoreSpelling()
+	return r, r.schema.Validate()
 }
 
 // reader builds a schema. Until restoreSpelling, names are as the parser gives them.
@@ -56,7 +63,8 @@ type reader struct {
 	schema   schema.Schema
 	drafts   []draft // parallel to schema.Tables
 	keys     []declaredKey
-	types    map[string]schema.Type
+	types    []userType
+	attached map[[2]string]bool // the tables that become partitions
 	declared map[[2]string]bool // by identity
 	ignored  map[[2]string]bool // partitions and the like, whose keys are no error
 	notes    []string
@@ -66,7 +74,9 @@ type reader struct {
 type draft struct {
 	name    *pg.RangeVar
 	columns []*pg.ColumnDef // the omitted ones too
+	order   []string        // their final names
 	primary []string        // nil where there is no primary key
+	notNull bool            // some column is declared so
 }
 
 func (r *reader) notef(location int32, format string, args ...any) {
@@ -82,11 +92,12 @@ func (r *reader) read(statement *pg.RawStmt) error {
 	case *pg.Node_IndexStmt:
 		r.createIndex(s.IndexStmt)
 	case *pg.Node_CreateEnumStmt:
-		r.types[sqltree.LastWord(s.CreateEnumStmt.GetTypeName())] = schema.Text
+		r.declareType(s.CreateEnumStmt.GetTypeName(), schema.Text, true)
 	case *pg.Node_CreateDomainStmt:
-		if t, _, ok := r.columnType(s.CreateDomainStmt.GetTypeName()); ok {
-			r.types[sqltree.LastWord(s.CreateDomainStmt.GetDomainname())] = t
-		}
+		t, _, ok := r.columnType(s.CreateDomainStmt.GetTypeName())
+		r.declareType(s.CreateDomainStmt.GetDomainname(), t, ok)
+	case *pg.Node_CreateForeignTableStmt:
+		r.ignore(s.CreateForeignTableStmt.GetBaseStmt().GetRelation(), "it is a foreign table")
 	case *pg.Node_CreateTableAsStmt:
 		r.ignore(s.CreateTableAsStmt.GetInto().GetRel(), "a query defines its columns")
 	case *pg.Node_RenameStmt:
@@ -107,7 +118,7 @@ func (r *reader) createTable(s *pg.CreateStmt) error {
 		return nil
 	case exists:
 		return r.errorf(name.GetLocation(), "table %q is declared twice", displayName(name))
-	case s.GetPartbound() != nil:
+	case s.GetPartbound() != nil || r.attached[identity(name)]:
 		r.ignore(name, "it is a partition, whose rows belong to its parent")
 		return nil
 	case s.GetOfTypename() != nil:
@@ -154,6 +165,9 @@ func (r *reader) declareColumn(table int, column *pg.ColumnDef, mayExist bool) e
 		return r.errorf(column.GetLocation(), "column %q is declared twice", column.GetColname())
 	}
 	for _, constraint := range column.GetConstraints() {
+		if constraint.GetConstraint().GetContype() == pg.ConstrType_CONSTR_NOTNULL {
+			r.drafts[table].notNull = true
+		}
 		r.addConstraint(r.drafts[table].name, constraint.GetConstraint(), column.GetColname())
 	}
 	return nil
@@ -204,38 +218,4 @@ func (r *reader) appendColumn(s *pg.AlterTableStmt, command *pg.AlterTableCmd) e
 	default:
 		return r.errorf(name.GetLocation(), "%w", err)
 	}
-}
-
-func (r *reader) restoreSpelling() {
-	tables := make(map[string][]respelling) // by namespace
-	for i, d := range r.drafts {
-		t, at, part := &r.schema.Tables[i], d.name.GetLocation(), 0
-		if d.name.GetCatalogname() != "" {
-			part++
-		}
-		if t.Namespace != "" {
-			t.Namespace = r.spelling(t.Namespace, at, part)
-			part++
-		}
-		namespace := identity(d.name)[0]
-		tables[namespace] = append(tables[namespace], respelling{&t.Name, r.spelling(t.Name, at, part)})
-		r.respellColumns(t, d.columns)
-	}
-	for _, names := range tables {
-		respell(names)
-	}
-}
-
-func (r *reader) respellColumns(t *schema.Table, definitions []*pg.ColumnDef) {
-	names := make([]respelling, len(definitions))
-	columns, omitted := t.Columns, t.Omitted
-	for i, def := range definitions {
-		names[i].written = r.spelling(def.GetColname(), def.GetLocation(), 0)
-		if len(columns) > 0 && columns[0].Name == def.GetColname() {
-			names[i].name, columns = &columns[0].Name, columns[1:]
-		} else {
-			names[i].name, omitted = &omitted[0], omitted[1:]
-		}
-	}
-	respell(names)
 }

@@ -71,3 +71,43 @@ func respell(names []respelling) {
 		}
 	}
 }
+
+func (r *reader) restoreSpelling() {
+	tables := make(map[string][]respelling) // by namespace
+	for i, d := range r.drafts {
+		t, at, part := &r.schema.Tables[i], d.name.GetLocation(), 0
+		if d.name.GetCatalogname() != "" {
+			part++
+		}
+		if t.Namespace != "" {
+			t.Namespace = r.spelling(t.Namespace, at, part)
+			part++
+		}
+		namespace := identity(d.name)[0]
+		tables[namespace] = append(tables[namespace], respelling{&t.Name, r.spelling(t.Name, at, part)})
+		r.drafts[i].order = r.respellColumns(t, d.columns)
+	}
+	for _, names := range tables {
+		respell(names)
+	}
+}
+
+// respellColumns returns the names of all columns, in the order of declaration.
+func (r *reader) respellColumns(t *schema.Table, definitions []*pg.ColumnDef) []string {
+	names := make([]respelling, len(definitions))
+	columns, omitted := t.Columns, t.Omitted
+	for i, def := range definitions {
+		names[i].written = r.spelling(def.GetColname(), def.GetLocation(), 0)
+		if len(columns) > 0 && columns[0].Name == def.GetColname() {
+			names[i].name, columns = &columns[0].Name, columns[1:]
+		} else {
+			names[i].name, omitted = &omitted[0], omitted[1:]
+		}
+	}
+	respell(names)
+	order := make([]string, len(names))
+	for i, n := range names {
+		order[i] = *n.name
+	}
+	return order
+}
