@@ -3,23 +3,115 @@ package compiler
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
 	"path/filepath"
 
+	"github.com/glue-cardest/glue/compiler/internal/delimited"
+	"github.com/glue-cardest/glue/compiler/internal/infer"
 	"github.com/glue-cardest/glue/compiler/internal/source"
+	"github.com/glue-cardest/glue/compiler/internal/spelling"
+	"github.com/glue-cardest/glue/schema/ddl"
 )
 
-// Format settles what the files of a folder leave ambiguous. The zero value detects everything.
-type Format struct{}
+// Format settles what the text files of a folder leave ambiguous. The zero value
+// detects everything. Errors call the fields by the names of gluec's flags.
+type Format struct {
+	// Delimiter is the ASCII character between fields.
+	Delimiter string
+	// Quoting is "csv", "copy" for the backslashes of PostgreSQL's COPY, or "none".
+	Quoting string
+	// Encoding, such as "windows-1251", is that of files without a byte-order mark.
+	Encoding string
+	// Header says whether a row of names comes first.
+	Header *bool
+	// DateOrder is "dmy", "mdy" or "ymd", for dates such as 03/04/2020.
+	DateOrder string
+	// DecimalMark is "." or ",", for numbers such as 1,234.
+	DecimalMark string
+	// Nulls, unless nil, replaces the usual spellings of NULL but the empty field.
+	Nulls []string
+	// SkipEmptyRows drops the rows that have nothing but delimiters.
+	SkipEmptyRows bool
+}
 
-// openFolder opens a folder of files, and sets c.schema.
+// Validate reports a field whose value has no meaning.
+func (f Format) Validate() error {
+	o := f.sourceOptions()
+	return o.Check()
+}
+
+func (f Format) sourceOptions() source.Options {
+	return source.Options{
+		Options:       delimited.Options{Delimiter: f.Delimiter, Quoting: delimited.Quoting(f.Quoting), Encoding: f.Encoding, Header: f.Header},
+		DateOrder:     spelling.Order(f.DateOrder),
+		DecimalMark:   spelling.Mark(f.DecimalMark),
+		Nulls:         f.Nulls,
+		SkipEmptyRows: f.SkipEmptyRows,
+	}
+}
+
+// openFolder opens a folder of files, and sets c.schema: from DDL if there is
+// any, else from the artifact being updated, else by inference.
 func (c *compilation) openFolder(ctx context.Context) (source.Source, error) {
-	src, err := source.Open(ctx, c.location, source.Options{})
+	o := c.options.Format.sourceOptions()
+	o.Warn = c.warn
+	folder, err := source.Open(ctx, c.location, o)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.readSchema(cmp.Or(c.options.Schema, filepath.Join(c.location, "schema.sql"))); err != nil {
-		_ = src.Close() // the first error is the one to report
+	path := cmp.Or(c.options.Schema, filepath.Join(c.location, "schema.sql"))
+	text, err := os.ReadFile(path)
+	switch {
+	case err == nil:
+		err = c.declare(folder, path, string(text))
+	case c.options.Schema != "" || !errors.Is(err, fs.ErrNotExist):
+		err = fmt.Errorf("cannot read the schema: %w", err)
+	case c.known != nil:
+		c.schema, err = c.known, nil
+	default:
+		err = c.inferSchema(ctx, folder)
+	}
+	if err != nil {
 		return nil, err
 	}
-	return src, nil
+	return folder, folder.Check(c.schema)
+}
+
+// declare reads DDL into c.schema, and tells the folder how its tables are laid out.
+func (c *compilation) declare(folder *source.Folder, path, text string) (err error) {
+	var notes []string
+	if c.schema, notes, err = ddl.Parse(text); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	for _, note := range notes {
+		c.warn(path + ": " + note)
+	}
+	layouts, err := ddl.Layouts(text)
+	for table, layout := range layouts {
+		folder.Declare(table, source.Declaration(layout))
+	}
+	return err
+}
+
+// inferSchema reads back the DDL that it hands out, so that a build from that
+// DDL is the same build.
+func (c *compilation) inferSchema(ctx context.Context, folder *source.Folder) error {
+	s, err := folder.Describe(ctx)
+	if err != nil {
+		return err
+	}
+	if err := infer.Keys(ctx, folder, s); err != nil {
+		return err
+	}
+	text := "-- Inferred from the files. Correct it, and save it beside them as schema.sql.\n\n" + s.SQL()
+	if c.options.Inferred != nil {
+		c.options.Inferred(text)
+	}
+	if c.schema, _, err = ddl.Parse(text); err != nil {
+		return fmt.Errorf("the inferred schema: %w", err)
+	}
+	return nil
 }

@@ -19,21 +19,6 @@ type Source interface {
 	Close() error
 }
 
-// Options says how to read a source. The zero value reads CSV as PostgreSQL
-// writes it.
-type Options struct {
-	// chunkSize replaces defaultChunkSize, so that tests can cut a file anywhere.
-	chunkSize int
-}
-
-// Open returns the source at location: a folder with one CSV file a table.
-func Open(ctx context.Context, location string, options Options) (Source, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return openFolder(location, options)
-}
-
 // Batch is some rows of a table.
 type Batch struct {
 	Rows    int

@@ -1,8 +1,7 @@
-package source
+package delimited
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -15,29 +14,24 @@ const (
 	// a file of a megabyte to several cores.
 	defaultChunkSize = 128 << 10
 	// maxRecordSize stops a stray quote from pulling a whole file into memory.
-	maxRecordSize = 256 << 20
-
-	byteOrderMark = "\ufeff"
+	maxRecordSize = 64 << 20
 )
 
-// chunk is whole records of a CSV file.
+// chunk is whole records of a file.
 type chunk struct {
 	text string
 	line int // of the first, from 1
 }
 
-// chunker cuts a CSV stream into chunks that can be decoded independently.
+// chunker cuts a stream into chunks that can be decoded independently.
 type chunker struct {
 	in      io.Reader
 	path    string
 	size    int
+	quotes  bool   // a line break between quotes ends no record
 	pending []byte // read, but not yet in a chunk
 	line    int
 	drained bool
-}
-
-func newChunker(in io.Reader, path string, options Options) *chunker {
-	return &chunker{in: in, path: path, size: cmp.Or(options.chunkSize, defaultChunkSize), line: 1}
 }
 
 // next returns the next chunk, which is empty at the end of the stream.
@@ -50,17 +44,17 @@ func (c *chunker) next() (chunk, error) {
 		if err := c.fill(); err != nil {
 			return chunk{}, err
 		}
-		if n := wholeRecords(c.pending); n > 0 {
+		if n := c.wholeRecords(); n > 0 && !c.drained {
 			return c.take(n), nil
 		}
 	}
 	return c.take(len(c.pending)), nil
 }
 
-// fill at least doubles what is pending, so a long record costs linear time.
+// fill doubles what is pending, so a long record costs linear time.
 func (c *chunker) fill() error {
 	have := len(c.pending)
-	more := max(c.size, have)
+	more := min(max(c.size, have), maxRecordSize-have)
 	c.pending = slices.Grow(c.pending, more)
 	n, err := io.ReadFull(c.in, c.pending[have:have+more])
 	c.pending = c.pending[:have+n]
@@ -73,24 +67,34 @@ func (c *chunker) fill() error {
 
 func (c *chunker) take(n int) chunk {
 	taken := chunk{text: string(c.pending[:n]), line: c.line}
-	c.line += strings.Count(taken.text, "\n")
+	c.line += countLines(taken.text)
 	c.pending = c.pending[:copy(c.pending, c.pending[n:])]
 	return taken
 }
 
-// wholeRecords returns the length of b up to its last line break outside quotes.
-// Quotes come in pairs, so that is one with an even number of them before it.
-func wholeRecords(b []byte) int {
-	quote := []byte{'"'}
-	quotes := bytes.Count(b, quote)
-	for {
-		i := bytes.LastIndexByte(b, '\n')
-		if i < 0 {
-			return 0
+// wholeRecords returns the length of what is pending up to its last line break
+// outside quotes. Quotes come in pairs, so that has an even number before it.
+func (c *chunker) wholeRecords() int {
+	b := bytes.TrimSuffix(c.pending, []byte{'\r'}) // which may be half of a CRLF
+	open := c.quotes && bytes.Count(b, []byte{'"'})%2 == 1
+	for i := len(b) - 1; i >= 0; i-- {
+		switch b[i] {
+		case '"':
+			open = c.quotes && !open
+		case '\n', '\r':
+			if !open {
+				return i + 1
+			}
 		}
-		if quotes -= bytes.Count(b[i:], quote); quotes%2 == 0 {
-			return i + 1
-		}
-		b = b[:i]
 	}
+	return 0
+}
+
+// countLines counts the line breaks: LF, CRLF and CR.
+func countLines(s string) int {
+	n := strings.Count(s, "\n")
+	if returns := strings.Count(s, "\r"); returns > 0 {
+		n += returns - strings.Count(s, "\r\n")
+	}
+	return n
 }
