@@ -5,8 +5,10 @@ GO ?= go
 # For example: make test TESTFLAGS=-short, or make demo DEMOFLAGS='--rows 5000000'
 TESTFLAGS ?=
 DEMOFLAGS ?=
+# For example: make bench DATA=folder-of-data-sets BENCHFLAGS=--parts=accuracy,plot
+BENCHFLAGS ?=
 
-.PHONY: build demo test lint generate clean
+.PHONY: build demo test bench lint generate clean
 
 build:
 	$(GO) build -o bin/ ./cmd/gluec ./cmd/glueq
@@ -16,6 +18,9 @@ demo:
 
 test:
 	$(GO) test $(TESTFLAGS) ./...
+
+bench:
+	@$(GO) run ./internal/benchmark $(BENCHFLAGS) $(if $(DATA),"$(DATA)")
 
 lint:
 	golangci-lint run ./...
