@@ -17,9 +17,11 @@ const (
 	cellBytes = 2
 	// slack is the share of the budget that may stay unspent.
 	slack = 0.03
+	// tries is how often the aim is corrected for that.
+	tries = 4
 )
 
-var maxCellsFactor, cellGain = int(tune.F("CFAC", 3)), tune.F("CGAIN", 0.8)
+var maxCellsFactor, cellGain = int(tune.F("CFAC", 3)), tune.F("CGAIN", 1)
 
 // matrixShare is the most of the budget that goes to fanout matrices, and
 // leastShare the most that goes to a model with its coarsest histograms.
@@ -40,6 +42,9 @@ func (e *BudgetError) Error() string {
 func (c *compilation) freeze(ctx context.Context) error {
 	caps := count.Caps{Regions: maxRegions, Total: int(matrixShare * float64(c.settings.budget) / cellBytes)}
 	caps.Free, caps.Matrix, caps.Price = c.settings.cells, maxCellsFactor*c.settings.cells, c.settings.gain*cellGain
+	if c.old != nil {
+		caps.Matrix, caps.Price = caps.Matrix*regrowth, 0
+	}
 	if c.recipe.Regions > 0 {
 		caps.Total, caps.Matrix, caps.Price = math.MaxInt, math.MaxInt, 0
 	}
@@ -76,7 +81,7 @@ func (c *compilation) newFitting(ctx context.Context, l *count.Layout) (*fitting
 	s := c.settings
 	o := fit.Options{
 		Excluded: c.excluded, Used: c.guide.Used, Budget: s.budget, Seed: c.recipe.Seed, Exact: c.isExact(),
-		Width: s.width, SampleRows: s.sampleRows, Lookups: s.lookups, TimePrice: s.timePrice,
+		Cells: s.leafCells, SampleRows: s.sampleRows, Lookups: s.lookups, TimePrice: s.timePrice,
 	}
 	for _, leaf := range c.recipe.Leaves {
 		o.Leaves = append(o.Leaves, leafKinds[leaf])
@@ -85,6 +90,9 @@ func (c *compilation) newFitting(ctx context.Context, l *count.Layout) (*fitting
 	var err error
 	if f.model, err = c.skeleton(ctx, l); err != nil {
 		return nil, err
+	}
+	if c.old != nil {
+		c.carryOver(f.model, &o)
 	}
 	bare, err := c.measure(f.model)
 	if err != nil {
@@ -107,12 +115,13 @@ func (c *compilation) measure(m *fbs.ModelT) ([]byte, error) {
 // spend finds the best leaves that fit. Their sizes are estimates, so it
 // encodes them, and corrects its aim by what they really took.
 func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) error {
-	budget := float64(c.settings.budget)
-	aim := budget - f.fixed
-	var best *fit.Choice
-	for try := 0; best == nil || try < 3; try++ {
+	budget, spent := float64(c.settings.budget), -1.0
+	for try, aim := 0, budget-f.fixed; spent < 0 || try < tries; try++ {
+		if try >= 2*tries {
+			aim = 0
+		}
 		choice := f.Within(aim, c.settings.price)
-		if best != nil && choice.Bytes <= best.Bytes {
+		if choice.Bytes <= spent {
 			break
 		}
 		if err := f.Freeze(ctx, choice, f.model); err != nil {
@@ -125,10 +134,11 @@ func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) erro
 		size := float64(len(encoded))
 		switch {
 		case size <= budget:
-			best, c.result.Artifact = &choice, encoded
-		case best == nil && choice.Bytes <= f.least-f.fixed+0.5 && !coarsest:
+			spent, c.result.Artifact = choice.Bytes, encoded
+			c.listChanges(f)
+		case aim <= 0 && !coarsest:
 			return c.freezeCoarsest(ctx)
-		case best == nil && choice.Bytes <= f.least-f.fixed+0.5:
+		case aim <= 0:
 			return &BudgetError{c.settings.budget, int64(size) + budgetDigits}
 		}
 		if size <= budget && size >= (1-slack)*budget {

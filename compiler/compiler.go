@@ -7,6 +7,7 @@ package compiler
 
 import (
 	"context"
+	"sync"
 
 	"github.com/glue-cardest/glue/compiler/internal/closure"
 	"github.com/glue-cardest/glue/compiler/internal/count"
@@ -20,6 +21,8 @@ import (
 type Result struct {
 	// Artifact is the content of a .glue file.
 	Artifact []byte
+	// Changes says, after an update, what was done to each table.
+	Changes []Change
 }
 
 // compilation is what the passes hand on.
@@ -41,6 +44,10 @@ type compilation struct {
 	guide  *guide.Guide
 	layout *count.Layout
 	result Result
+
+	old       *previous // in an update
+	reporting sync.Mutex
+	progress  Progress
 }
 
 // pass is one step of a compilation.
@@ -49,7 +56,7 @@ type pass struct {
 	run  func(*compilation, context.Context) error
 }
 
-// Build compiles the database at source, a folder with one file a table.
+// Build compiles the database at source, a folder with one file a table, or a postgres:// URL.
 func Build(ctx context.Context, source string, o Options) (*Result, error) {
 	return compile(ctx, &compilation{options: o, location: source}, []pass{
 		{"reading the tables", (*compilation).read},
@@ -61,16 +68,31 @@ func Build(ctx context.Context, source string, o Options) (*Result, error) {
 }
 
 func compile(ctx context.Context, c *compilation, passes []pass) (*Result, error) {
-	if err := c.options.Check(); err != nil {
+	if err := c.options.Validate(); err != nil {
 		return nil, err
 	}
 	defer c.release()
-	for _, p := range passes {
+	for i, p := range passes {
+		c.report(func(now *Progress) {
+			*now = Progress{Pass: p.name, Step: i + 1, Steps: len(passes), Total: 1, Rows: now.Rows}
+		})
 		if err := p.run(c, ctx); err != nil {
 			return nil, err
 		}
+		c.report(func(now *Progress) { now.Done = now.Total })
 	}
 	return &c.result, nil
+}
+
+// report changes the progress, and passes it on.
+func (c *compilation) report(change func(*Progress)) {
+	if c.options.Progress == nil {
+		return
+	}
+	c.reporting.Lock()
+	defer c.reporting.Unlock()
+	change(&c.progress)
+	c.options.Progress(c.progress)
 }
 
 func (c *compilation) release() {

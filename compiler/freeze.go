@@ -30,7 +30,7 @@ func (c *compilation) skeleton(ctx context.Context, l *count.Layout) (*fbs.Model
 		if d.Owner != nil {
 			frozen.Owner = int32(d.Owner.Index)
 		}
-		if unowned := l.Unowned(d); unowned.Regions() > 1 {
+		if unowned := l.Unowned(d); unowned.Regions() > 1 && unowned.Unit.Size > 0 {
 			frozen.Division = unowned.Freeze(d.Parts)
 		}
 		m.Domains = append(m.Domains, frozen)
@@ -48,7 +48,10 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 	declared, t := &c.schema.Tables[index], l.Tables[index]
 	r := &fbs.RelationT{
 		Space: declared.Namespace, Name: declared.Name, Omitted: declared.Omitted, Fingerprint: t.Fingerprint,
-		Sizes: l.Rows[index].Sizes, Division: l.Divisions[index].Freeze(t.Columns), Pairs: count.Pairs(t),
+		Sizes: l.Rows[index].Sizes, Pairs: count.Pairs(t),
+	}
+	if r.Assignment = assignment(l, index); len(r.Sizes) > 1 {
+		r.Division = l.Divisions[index].Freeze(t.Columns)
 	}
 	clustering := l.Clustering(index)
 	for i, column := range t.Columns {
@@ -67,6 +70,16 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 		r.Unique = append(r.Unique, &fbs.UniqueKeyT{Columns: key})
 	}
 	return r
+}
+
+// assignment hashes the region of each of a table's rows.
+func assignment(l *count.Layout, table int) uint64 {
+	hash := uint64(len(l.Rows[table].Sizes))
+	for _, region := range l.Rows[table].Of {
+		hash = (hash ^ uint64(region)) * 0x9e3779b97f4a7c15
+		hash ^= hash >> 32
+	}
+	return hash
 }
 
 // uniqueKeys returns the declared keys that hold in the data and are never NULL, and the identity links.
@@ -97,7 +110,7 @@ func isUnique(t *dataset.Table, key []int) bool {
 	if len(key) == 1 {
 		return t.Columns[key[0]].Len() == t.Rows
 	}
-	hashes := dataset.Make[uint64](t.Rows)
+	hashes := make([]uint64, t.Rows)
 	for _, c := range key {
 		for row, code := range t.Columns[c].Codes {
 			h := (hashes[row] ^ uint64(code)) * 0x9e3779b97f4a7c15

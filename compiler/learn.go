@@ -62,11 +62,25 @@ func (c *compilation) follow(forest []decompose.Node) {
 }
 
 func (c *compilation) divide(ctx context.Context) error {
-	divisions, err := parallel.Map(ctx, feature.Units(c.graph), func(u *feature.Unit) *count.Division {
-		limits, weights := c.limits(u), c.guide.Weights(u)
-		features := c.guide.Features(u, weights, limits.Exhaustive)
-		sample := c.guide.Sample(u, features, weights, c.settings.learnedRows)
-		return c.assign(u, divide.Learn(sample, features, limits), weights)
+	return c.lay(ctx, func(_ int, u *feature.Unit, weights []float32) *divide.Tree { return c.learn(u, weights) })
+}
+
+func (c *compilation) learn(u *feature.Unit, weights []float32) *divide.Tree {
+	limits := c.limits(u)
+	features := c.guide.Features(u, weights, limits.Exhaustive)
+	return divide.Learn(c.guide.Sample(u, features, weights, c.settings.learnedRows), features, limits)
+}
+
+// lay divides every unit by the tree that it is given, the largest first, and counts the regions.
+func (c *compilation) lay(ctx context.Context, treeOf func(index int, u *feature.Unit, weights []float32) *divide.Tree) error {
+	units := feature.Units(c.graph)
+	order := slices.SortedStableFunc(slices.Values(units), func(a, b *feature.Unit) int { return b.Size - a.Size })
+	divisions := make([]*count.Division, len(units))
+	err := parallel.Each(ctx, len(units), func(turn int) {
+		u := order[turn]
+		i, weights := slices.Index(units, u), c.guide.Weights(u)
+		divisions[i] = c.assign(ctx, u, treeOf(i, u, weights), weights)
+		c.report(func(p *Progress) { p.Done, p.Total = p.Done+1, len(units)+1 })
 	})
 	if err != nil {
 		return err
@@ -96,8 +110,8 @@ func (c *compilation) isExact() bool {
 	return true
 }
 
-func (c *compilation) assign(u *feature.Unit, tree *divide.Tree, weights []float32) *count.Division {
-	d := &count.Division{Tree: tree, Unit: u, Of: tree.Assign(c.guide.Store, u), Weights: make([]float32, tree.Regions())}
+func (c *compilation) assign(ctx context.Context, u *feature.Unit, tree *divide.Tree, weights []float32) *count.Division {
+	d := &count.Division{Tree: tree, Unit: u, Of: tree.Assign(ctx, c.guide.Store, u), Weights: make([]float32, tree.Regions())}
 	sums, total := make([]float64, tree.Regions()), 0.0
 	for item, region := range d.Of {
 		sums[region] += float64(weights[item])

@@ -51,8 +51,24 @@ type Options struct {
 	// Plain leaves the artifact uncompressed.
 	Plain bool
 
+	// Retest limits [Update] to splitting the regions of these tables; by default it may split any.
+	Retest []string
+
+	// Progress, unless nil, is told how far the work has come, by one goroutine at a time.
+	Progress func(Progress)
 	// Inferred, unless nil, is given the DDL that was inferred for a folder without a schema.
 	Inferred func(ddl string)
 	// Warn, unless nil, is told of each part of the input that was left out.
 	Warn func(message string)
+}
+
+// Progress is how far a compilation has come.
+type Progress struct {
+	// Pass says what is being done. It is pass number Step, from 1, of Steps.
+	Pass        string
+	Step, Steps int
+	// Done of the pass's Total parts are finished.
+	Done, Total int
+	// Rows is the number of rows read so far.
+	Rows int64
 }

@@ -2,12 +2,14 @@ package compiler
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/compiler/internal/source"
+	"github.com/glue-cardest/glue/schema"
 	"github.com/glue-cardest/glue/schema/ddl"
 )
 
@@ -18,15 +20,40 @@ func (c *compilation) read(ctx context.Context) error {
 		return err
 	}
 	defer src.Close() //nolint:errcheck // nothing was written
-	if err := c.resolve(); err != nil {
+	resolve := c.resolve
+	if c.old != nil {
+		resolve = c.compareSchema
+	}
+	if err := resolve(); err != nil {
 		return err
 	}
-	c.db, err = dataset.Load(ctx, src, c.schema)
+	c.db, err = dataset.Load(ctx, watched{src, c}, c.schema)
 	return err
+}
+
+// watched is a source that reports the progress of its scans.
+type watched struct {
+	source.Source
+	c *compilation
+}
+
+func (w watched) Scan(ctx context.Context, table *schema.Table, emit func(*source.Batch) error) error {
+	w.c.report(func(p *Progress) { p.Total = len(w.c.schema.Tables) + 1 }) // the last table is still to be sorted
+	defer w.c.report(func(p *Progress) { p.Done++ })
+	return w.Source.Scan(ctx, table, func(b *source.Batch) error {
+		w.c.report(func(p *Progress) { p.Rows += int64(b.Rows) })
+		return emit(b)
+	})
 }
 
 // open opens the source, and sets c.schema.
 func (c *compilation) open(ctx context.Context) (source.Source, error) {
+	if c.isServer() {
+		return c.openServer(ctx)
+	}
+	if c.known == nil && len(c.options.Namespaces)+len(c.options.Tables) > 0 { // an update inherits the choice
+		return nil, errors.New("a choice of schemas or tables applies only to a PostgreSQL server, and the source is a folder")
+	}
 	return c.openFolder(ctx)
 }
 

@@ -30,6 +30,9 @@ type recipe struct {
 	Leaves  []Leaf     `json:"leaves"` // by table
 	// Used has, by table, the columns that the workload filters on.
 	Used [][]int `json:"used"`
+	// Namespaces and Tables are what was chosen from a server.
+	Namespaces []string `json:"namespaces,omitempty"`
+	Tables     []string `json:"tables,omitempty"`
 	// Schema is a hash of the tables, columns and keys.
 	Schema string `json:"schema"`
 }
@@ -41,8 +44,8 @@ var leafKinds = map[Leaf][]fbs.LeafKind{
 	SampleLeaf:    {fbs.LeafKindSample},
 }
 
-// Check refuses options that are wrong whatever the schema.
-func (o *Options) Check() error {
+// Validate refuses options that are wrong whatever the schema.
+func (o *Options) Validate() error {
 	if _, ok := presets[cmp.Or(o.Preset, Balanced)]; !ok {
 		return fmt.Errorf("unknown preset %q; use oltp, balanced or olap", o.Preset)
 	}
@@ -64,6 +67,7 @@ func (o *Options) Check() error {
 
 func newRecipe(o *Options, s *schema.Schema, workload []schema.Shape) (*recipe, error) {
 	r := &recipe{Preset: cmp.Or(o.Preset, Balanced), Budget: o.Budget, Regions: min(o.Regions, maxRegions), Seed: o.Seed, Schema: schemaHash(s)}
+	r.Namespaces, r.Tables = o.Namespaces, o.Tables
 	w := presets[r.Preset].weights
 	r.Weights = [3]float64{*cmp.Or(o.Alpha, &w.Alpha), *cmp.Or(o.Beta, &w.Beta), *cmp.Or(o.Gamma, &w.Gamma)}
 	r.Leaves, r.Used = slices.Repeat([]Leaf{o.Leaf}, len(s.Tables)), make([][]int, len(s.Tables))

@@ -1513,6 +1513,7 @@ type RelationT struct {
 	Space       string        `json:"space"`
 	Name        string        `json:"name"`
 	Fingerprint uint64        `json:"fingerprint"`
+	Assignment  uint64        `json:"assignment"`
 	Sizes       []uint32      `json:"sizes"`
 	Columns     []*ColumnT    `json:"columns"`
 	Omitted     []string      `json:"omitted"`
@@ -1609,6 +1610,7 @@ func (t *RelationT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	RelationAddSpace(builder, spaceOffset)
 	RelationAddName(builder, nameOffset)
 	RelationAddFingerprint(builder, t.Fingerprint)
+	RelationAddAssignment(builder, t.Assignment)
 	RelationAddSizes(builder, sizesOffset)
 	RelationAddColumns(builder, columnsOffset)
 	RelationAddOmitted(builder, omittedOffset)
@@ -1625,6 +1627,7 @@ func (rcv *Relation) UnPackTo(t *RelationT) {
 	t.Space = string(rcv.Space())
 	t.Name = string(rcv.Name())
 	t.Fingerprint = rcv.Fingerprint()
+	t.Assignment = rcv.Assignment()
 	sizesLength := rcv.SizesLength()
 	t.Sizes = make([]uint32, sizesLength)
 	for j := 0; j < sizesLength; j++ {
@@ -1718,6 +1721,7 @@ func (rcv *Relation) Name() []byte {
 	return nil
 }
 
+// / Hashes of its rows, and of the regions that they are in.
 func (rcv *Relation) Fingerprint() uint64 {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
 	if o != 0 {
@@ -1726,13 +1730,26 @@ func (rcv *Relation) Fingerprint() uint64 {
 	return 0
 }
 
+// / Hashes of its rows, and of the regions that they are in.
 func (rcv *Relation) MutateFingerprint(n uint64) bool {
 	return rcv._tab.MutateUint64Slot(8, n)
 }
 
+func (rcv *Relation) Assignment() uint64 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		return rcv._tab.GetUint64(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+func (rcv *Relation) MutateAssignment(n uint64) bool {
+	return rcv._tab.MutateUint64Slot(10, n)
+}
+
 // / Rows in each region.
 func (rcv *Relation) Sizes(j int) uint32 {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
 	if o != 0 {
 		a := rcv._tab.Vector(o)
 		return rcv._tab.GetUint32(a + flatbuffers.UOffsetT(j*4))
@@ -1741,7 +1758,7 @@ func (rcv *Relation) Sizes(j int) uint32 {
 }
 
 func (rcv *Relation) SizesLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
 	if o != 0 {
 		return rcv._tab.VectorLen(o)
 	}
@@ -1750,7 +1767,7 @@ func (rcv *Relation) SizesLength() int {
 
 // / Rows in each region.
 func (rcv *Relation) MutateSizes(j int, n uint32) bool {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
 	if o != 0 {
 		a := rcv._tab.Vector(o)
 		return rcv._tab.MutateUint32(a+flatbuffers.UOffsetT(j*4), n)
@@ -1759,7 +1776,7 @@ func (rcv *Relation) MutateSizes(j int, n uint32) bool {
 }
 
 func (rcv *Relation) Columns(obj *Column, j int) bool {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(14))
 	if o != 0 {
 		x := rcv._tab.Vector(o)
 		x += flatbuffers.UOffsetT(j) * 4
@@ -1771,7 +1788,7 @@ func (rcv *Relation) Columns(obj *Column, j int) bool {
 }
 
 func (rcv *Relation) ColumnsLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(14))
 	if o != 0 {
 		return rcv._tab.VectorLen(o)
 	}
@@ -1779,7 +1796,7 @@ func (rcv *Relation) ColumnsLength() int {
 }
 
 func (rcv *Relation) Omitted(j int) []byte {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(14))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(16))
 	if o != 0 {
 		a := rcv._tab.Vector(o)
 		return rcv._tab.ByteVector(a + flatbuffers.UOffsetT(j*4))
@@ -1788,7 +1805,7 @@ func (rcv *Relation) Omitted(j int) []byte {
 }
 
 func (rcv *Relation) OmittedLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(14))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(16))
 	if o != 0 {
 		return rcv._tab.VectorLen(o)
 	}
@@ -1796,7 +1813,7 @@ func (rcv *Relation) OmittedLength() int {
 }
 
 func (rcv *Relation) Unique(obj *UniqueKey, j int) bool {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(16))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(18))
 	if o != 0 {
 		x := rcv._tab.Vector(o)
 		x += flatbuffers.UOffsetT(j) * 4
@@ -1808,7 +1825,7 @@ func (rcv *Relation) Unique(obj *UniqueKey, j int) bool {
 }
 
 func (rcv *Relation) UniqueLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(16))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(18))
 	if o != 0 {
 		return rcv._tab.VectorLen(o)
 	}
@@ -1816,7 +1833,7 @@ func (rcv *Relation) UniqueLength() int {
 }
 
 func (rcv *Relation) Division(obj *Division) *Division {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(18))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(20))
 	if o != 0 {
 		x := rcv._tab.Indirect(o + rcv._tab.Pos)
 		if obj == nil {
@@ -1829,7 +1846,7 @@ func (rcv *Relation) Division(obj *Division) *Division {
 }
 
 func (rcv *Relation) Leaf() LeafKind {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(20))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(22))
 	if o != 0 {
 		return LeafKind(rcv._tab.GetByte(o + rcv._tab.Pos))
 	}
@@ -1837,11 +1854,11 @@ func (rcv *Relation) Leaf() LeafKind {
 }
 
 func (rcv *Relation) MutateLeaf(n LeafKind) bool {
-	return rcv._tab.MutateByteSlot(20, byte(n))
+	return rcv._tab.MutateByteSlot(22, byte(n))
 }
 
 func (rcv *Relation) Sums(obj *Sum, j int) bool {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(22))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(24))
 	if o != 0 {
 		x := rcv._tab.Vector(o)
 		x += flatbuffers.UOffsetT(j) * 4
@@ -1853,7 +1870,7 @@ func (rcv *Relation) Sums(obj *Sum, j int) bool {
 }
 
 func (rcv *Relation) SumsLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(22))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(24))
 	if o != 0 {
 		return rcv._tab.VectorLen(o)
 	}
@@ -1862,7 +1879,7 @@ func (rcv *Relation) SumsLength() int {
 
 // / In a sample leaf: sampled rows in each region.
 func (rcv *Relation) Sampled(j int) uint32 {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(24))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(26))
 	if o != 0 {
 		a := rcv._tab.Vector(o)
 		return rcv._tab.GetUint32(a + flatbuffers.UOffsetT(j*4))
@@ -1871,7 +1888,7 @@ func (rcv *Relation) Sampled(j int) uint32 {
 }
 
 func (rcv *Relation) SampledLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(24))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(26))
 	if o != 0 {
 		return rcv._tab.VectorLen(o)
 	}
@@ -1880,7 +1897,7 @@ func (rcv *Relation) SampledLength() int {
 
 // / In a sample leaf: sampled rows in each region.
 func (rcv *Relation) MutateSampled(j int, n uint32) bool {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(24))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(26))
 	if o != 0 {
 		a := rcv._tab.Vector(o)
 		return rcv._tab.MutateUint32(a+flatbuffers.UOffsetT(j*4), n)
@@ -1891,7 +1908,7 @@ func (rcv *Relation) MutateSampled(j int, n uint32) bool {
 // / For each pair of columns, how far their distinct pairs are from one
 // / determining the other (0) towards independence (255).
 func (rcv *Relation) Pairs(j int) byte {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(26))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(28))
 	if o != 0 {
 		a := rcv._tab.Vector(o)
 		return rcv._tab.GetByte(a + flatbuffers.UOffsetT(j*1))
@@ -1900,7 +1917,7 @@ func (rcv *Relation) Pairs(j int) byte {
 }
 
 func (rcv *Relation) PairsLength() int {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(26))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(28))
 	if o != 0 {
 		return rcv._tab.VectorLen(o)
 	}
@@ -1908,7 +1925,7 @@ func (rcv *Relation) PairsLength() int {
 }
 
 func (rcv *Relation) PairsBytes() []byte {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(26))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(28))
 	if o != 0 {
 		return rcv._tab.ByteVector(o + rcv._tab.Pos)
 	}
@@ -1918,7 +1935,7 @@ func (rcv *Relation) PairsBytes() []byte {
 // / For each pair of columns, how far their distinct pairs are from one
 // / determining the other (0) towards independence (255).
 func (rcv *Relation) MutatePairs(j int, n byte) bool {
-	o := flatbuffers.UOffsetT(rcv._tab.Offset(26))
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(28))
 	if o != 0 {
 		a := rcv._tab.Vector(o)
 		return rcv._tab.MutateByte(a+flatbuffers.UOffsetT(j*1), n)
@@ -1927,7 +1944,7 @@ func (rcv *Relation) MutatePairs(j int, n byte) bool {
 }
 
 func RelationStart(builder *flatbuffers.Builder) {
-	builder.StartObject(12)
+	builder.StartObject(13)
 }
 func RelationAddSpace(builder *flatbuffers.Builder, space flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(0, flatbuffers.UOffsetT(space), 0)
@@ -1938,50 +1955,53 @@ func RelationAddName(builder *flatbuffers.Builder, name flatbuffers.UOffsetT) {
 func RelationAddFingerprint(builder *flatbuffers.Builder, fingerprint uint64) {
 	builder.PrependUint64Slot(2, fingerprint, 0)
 }
+func RelationAddAssignment(builder *flatbuffers.Builder, assignment uint64) {
+	builder.PrependUint64Slot(3, assignment, 0)
+}
 func RelationAddSizes(builder *flatbuffers.Builder, sizes flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(3, flatbuffers.UOffsetT(sizes), 0)
+	builder.PrependUOffsetTSlot(4, flatbuffers.UOffsetT(sizes), 0)
 }
 func RelationStartSizesVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(4, numElems, 4)
 }
 func RelationAddColumns(builder *flatbuffers.Builder, columns flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(4, flatbuffers.UOffsetT(columns), 0)
+	builder.PrependUOffsetTSlot(5, flatbuffers.UOffsetT(columns), 0)
 }
 func RelationStartColumnsVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(4, numElems, 4)
 }
 func RelationAddOmitted(builder *flatbuffers.Builder, omitted flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(5, flatbuffers.UOffsetT(omitted), 0)
+	builder.PrependUOffsetTSlot(6, flatbuffers.UOffsetT(omitted), 0)
 }
 func RelationStartOmittedVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(4, numElems, 4)
 }
 func RelationAddUnique(builder *flatbuffers.Builder, unique flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(6, flatbuffers.UOffsetT(unique), 0)
+	builder.PrependUOffsetTSlot(7, flatbuffers.UOffsetT(unique), 0)
 }
 func RelationStartUniqueVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(4, numElems, 4)
 }
 func RelationAddDivision(builder *flatbuffers.Builder, division flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(7, flatbuffers.UOffsetT(division), 0)
+	builder.PrependUOffsetTSlot(8, flatbuffers.UOffsetT(division), 0)
 }
 func RelationAddLeaf(builder *flatbuffers.Builder, leaf LeafKind) {
-	builder.PrependByteSlot(8, byte(leaf), 0)
+	builder.PrependByteSlot(9, byte(leaf), 0)
 }
 func RelationAddSums(builder *flatbuffers.Builder, sums flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(9, flatbuffers.UOffsetT(sums), 0)
+	builder.PrependUOffsetTSlot(10, flatbuffers.UOffsetT(sums), 0)
 }
 func RelationStartSumsVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(4, numElems, 4)
 }
 func RelationAddSampled(builder *flatbuffers.Builder, sampled flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(10, flatbuffers.UOffsetT(sampled), 0)
+	builder.PrependUOffsetTSlot(11, flatbuffers.UOffsetT(sampled), 0)
 }
 func RelationStartSampledVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(4, numElems, 4)
 }
 func RelationAddPairs(builder *flatbuffers.Builder, pairs flatbuffers.UOffsetT) {
-	builder.PrependUOffsetTSlot(11, flatbuffers.UOffsetT(pairs), 0)
+	builder.PrependUOffsetTSlot(12, flatbuffers.UOffsetT(pairs), 0)
 }
 func RelationStartPairsVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(1, numElems, 1)

@@ -1,13 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/atomicfile"
 	"github.com/glue-cardest/glue/internal/cli"
 )
 
@@ -15,7 +15,9 @@ var buildCommand = cli.Command{
 	Name:    "build",
 	Usage:   "SOURCE -o MODEL [flags]",
 	Summary: "Compile a database into an artifact",
+	Details: "SOURCE is a folder with one CSV, TSV or Parquet file a table, or a postgres:// URL.",
 	Examples: []string{
+		"gluec build postgres:///shop -o shop.glue",
 		"gluec build shop/ -o shop.glue",
 		"gluec build shop/ -o shop.glue --workload queries.sql --preset oltp --exclude customers.email",
 	},
@@ -25,11 +27,10 @@ var buildCommand = cli.Command{
 
 func setUpBuild(flags *pflag.FlagSet) cli.Action {
 	var o compiler.Options
-	output := flags.StringP("output", "o", "", "write the artifact to `MODEL`")
+	out := outputFlags(flags, &o)
 	finishSource := sourceFlags(flags, &o)
 	flags.StringArrayVar(&o.Workloads, "workload", nil, "learn joins and filtered columns from the SQL in `FILE` (repeatable)")
 	preset := flags.String("preset", string(compiler.Balanced), "`NAME` of the trade of accuracy against size and time: oltp, balanced or olap")
-	budget := flags.String("budget", "", "hard cap on the file's `SIZE`, such as 500KiB (default: the preset's)")
 	leaves := flags.StringArray("leaf", nil, "`[TABLE=]KIND` of leaf: histogram, spn or sample (repeatable; default: the best for each table)")
 	flags.StringArrayVar(&o.Exclude, "exclude", nil, "keep the values of `TABLE.COLUMN` out of the artifact (repeatable)")
 	flags.IntVar(&o.Regions, "regions", 0, "at most `N` regions a table (default: the preset's)")
@@ -40,34 +41,22 @@ func setUpBuild(flags *pflag.FlagSet) cli.Action {
 		"gamma": flags.Float64("gamma", 0, "`WEIGHT` of inference in a tree's cost (default: the preset's)"),
 	}
 	flags.Uint64Var(&o.Seed, "seed", 0, "seed `N` of the random choices")
-	compress := flags.Bool("compress", true, "compress the artifact; with =false it is mapped in place")
-	return func(ctx context.Context, args []string, s cli.Streams) (err error) {
-		if *output == "" {
-			return cli.Usagef("give the artifact's path with -o")
-		}
+	return func(ctx context.Context, args []string, s cli.Streams) error {
 		for name, weight := range weights {
 			if flags.Changed(name) {
 				*weight = values[name]
 			}
 		}
-		if flags.Changed("budget") {
-			if o.Budget, err = cli.ParseSize(*budget); err != nil || o.Budget == 0 {
-				return cli.Usagef("--budget needs a size above 0, such as 500KiB, not %q", *budget)
-			}
-		}
-		o.Preset, o.Plain = compiler.Preset(*preset), !*compress
+		o.Preset = compiler.Preset(*preset)
 		o.Leaf, o.Leaves = parseLeaves(*leaves)
-		if err := finishSource(s); err != nil {
+		if err := cmp.Or(out.check(), finishSource(s)); err != nil {
 			return err
 		}
-		if err := o.Check(); err != nil {
+		if err := o.Validate(); err != nil {
 			return cli.Usagef("%w", err)
 		}
-		result, err := compiler.Build(ctx, args[0], o)
-		if err != nil {
-			return err
-		}
-		return atomicfile.Write(*output, result.Artifact)
+		_, err := out.write(s, func() (*compiler.Result, error) { return compiler.Build(ctx, args[0], o) })
+		return err
 	}
 }
 

@@ -76,7 +76,12 @@ func frameHeader(size int) []byte {
 // matchedBlocks compresses plain up to the last cut, into blocks with no frame.
 func matchedBlocks(plain []byte, cuts []cut) ([]byte, error) {
 	var out bytes.Buffer
-	matcher, err := newMatcher(&out, zstd.SpeedBestCompression)
+	const small = 64 << 10 // the best level's tables take longer to clear than this to compress
+	level := zstd.SpeedBestCompression
+	if len(plain) < small {
+		level = zstd.SpeedBetterCompression
+	}
+	matcher, err := newMatcher(&out, level)
 	if err != nil {
 		return nil, err
 	}

@@ -29,10 +29,6 @@ var exactShapes = []shape{
 	{"full", nested(2, 2, oracle.Full)},
 	{"nested-left", nested(3, 4, oracle.Inner, oracle.Left, oracle.Right)},
 	{"nested-full", nested(3, 4, oracle.Inner, oracle.Left, oracle.Full, oracle.Full)},
-	{"far-filter-in-on", func(d *random.Drawer) (oracle.Query, random.Tree) {
-		t := d.Tree(3, 4)
-		return oracle.Query{From: []oracle.Source{d.Nest(t, true, oracle.Inner, oracle.Left, oracle.Right, oracle.Full)}}, t
-	}},
 	{"exists", subquery(random.Branch.Exists)},
 	{"not-exists", subquery(notExists)},
 	{"in", subquery(random.Branch.In)},
@@ -68,6 +64,10 @@ var approximateShapes = []shape{
 	{"inequality", across((*random.Drawer).Inequality)},
 	{"inequality-in-join", within(2, (*random.Drawer).Inequality)},
 	{"inequality-in-row", within(1, (*random.Drawer).Inequality)},
+	{"far-filter-in-on", func(d *random.Drawer) (oracle.Query, random.Tree) {
+		t := d.Tree(3, 4)
+		return oracle.Query{From: []oracle.Source{d.Nest(t, true, oracle.Inner, oracle.Left, oracle.Right, oracle.Full)}}, t
+	}},
 	{"correlated-not-in", subquery(func(b random.Branch) oracle.Cond {
 		if b.Width() == 1 {
 			return nil

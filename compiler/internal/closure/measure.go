@@ -115,14 +115,3 @@ func rescale(margins []margin, scale float64) float64 {
 	}
 	return scale * closed / rows
 }
-
-func (s *Shape) comparisons() (out []*fbs.ComparisonT) {
-	for at, e := range s.Steps {
-		for i, column := range e.A.Columns {
-			out = append(out, &fbs.ComparisonT{
-				LeftRel: uint32(at), LeftColumn: uint32(column), RightRel: uint32(at + 1), RightColumn: uint32(e.B.Columns[i]),
-			})
-		}
-	}
-	return append(out, &fbs.ComparisonT{LeftColumn: uint32(s.Left), Op: byte(s.Op), RightRel: uint32(len(s.Steps)), RightColumn: uint32(s.Right)})
-}

@@ -18,7 +18,7 @@ type groups struct {
 
 // group sorts rows by their group, and within it by code. Codes may be nil.
 func group[T uint16 | uint32](of []T, count int, codes []uint32) groups {
-	g := groups{dataset.Make[uint32](count + 2), dataset.Make[uint64](len(of))}
+	g := groups{make([]uint32, count+2), make([]uint64, len(of))}
 	for _, i := range of {
 		g.starts[int(i)+2]++
 	}
@@ -145,7 +145,7 @@ const walksPerRow = 4
 // that close the shape, or -1 if it has none.
 func (s *Shape) Shares(g *keys.Graph, table int, seed uint64) []float32 {
 	w, at := newWalker(g, s, seed), slices.Index(s.Tables, table)
-	shares := dataset.Make[float32](g.Tables[table].Rows)
+	shares := make([]float32, g.Tables[table].Rows)
 	for row := range shares {
 		shares[row] = -1
 		if tuples, closed := w.through(at, uint32(row), walksPerRow); tuples > 0 {

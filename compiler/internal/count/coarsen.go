@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/internal/cells"
 )
@@ -43,7 +42,7 @@ func (l *Layout) Coarsen(ctx context.Context, caps Caps) (*Layout, error) {
 			continue
 		}
 		tree, parts := d.Prune(c.regions[i])
-		divisions[i], same = &Division{tree, d.Unit, dataset.Make[uint16](len(d.Of)), make([]float32, tree.Regions())}, false
+		divisions[i], same = &Division{tree, d.Unit, make([]uint16, len(d.Of)), make([]float32, tree.Regions())}, false
 		for item, region := range d.Of {
 			divisions[i].Of[item] = parts[region]
 		}

@@ -5,7 +5,6 @@ package count
 import (
 	"context"
 
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/divide"
 	"github.com/glue-cardest/glue/compiler/internal/feature"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
@@ -69,7 +68,7 @@ func sized(of []uint16, regions int) Regions {
 func (l *Layout) Unowned(d *keys.Domain) *Division { return l.Divisions[len(l.Tables)+d.Index] }
 
 func (l *Layout) hub(d *keys.Domain) Regions {
-	of, regions := dataset.Make[uint16](d.Keys+1), 0
+	of, regions := make([]uint16, d.Keys+1), 0
 	if d.Owner != nil {
 		rows := l.Rows[d.Owner.Table]
 		for row, key := range d.Owner.KeyOf {
@@ -89,7 +88,7 @@ func (l *Layout) hub(d *keys.Domain) Regions {
 
 // HubOfRows returns the hub region of each of a link's rows.
 func (l *Layout) HubOfRows(link *keys.Link) []uint16 {
-	hub, of := l.Hubs[link.Domain.Index].Of, dataset.Make[uint16](len(link.KeyOf))
+	hub, of := l.Hubs[link.Domain.Index].Of, make([]uint16, len(link.KeyOf))
 	for row, key := range link.KeyOf {
 		of[row] = hub[key]
 	}

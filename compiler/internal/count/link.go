@@ -1,7 +1,6 @@
 package count
 
 import (
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/cells"
@@ -21,7 +20,7 @@ func (l *Layout) Link(link *keys.Link) *fbs.LinkT {
 		return out
 	}
 	hub := l.Hubs[link.Domain.Index]
-	classes := dataset.Make[uint16](len(link.Fanout))
+	classes := make([]uint16, len(link.Fanout))
 	for key, rows := range link.Fanout {
 		classes[key] = uint16(fanout.Class(rows))
 	}

@@ -1,5 +1,6 @@
 // Package dataset holds a database as columns of order-preserving codes, the
-// form that every later pass reads.
+// form that every later pass reads. Large columns are mapped from a temporary
+// file, so none may be written to, or used after the Database is closed.
 package dataset
 
 import "github.com/glue-cardest/glue/schema"
@@ -8,6 +9,8 @@ import "github.com/glue-cardest/glue/schema"
 type Database struct {
 	Schema *schema.Schema
 	Tables []*Table // parallel to Schema.Tables
+
+	spill spill
 }
 
 // Table is one table's rows, sorted by a hash of their values. So nothing

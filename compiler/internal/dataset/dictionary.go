@@ -9,9 +9,6 @@ import (
 	"github.com/glue-cardest/glue/schema"
 )
 
-// Make returns a zeroed array with an element for each row or key of something.
-func Make[T uint8 | uint16 | uint32 | uint64 | float32 | float64](n int) []T { return make([]T, n) }
-
 // Compare orders value i of a dictionary and value j of another of its type.
 func (d *Dictionary) Compare(i int, other *Dictionary, j int) int {
 	if d.Keys != nil {
@@ -61,9 +58,9 @@ func Union(a, b *Dictionary) (out Dictionary) {
 		return *b
 	}
 	if a.Keys != nil {
-		out.Keys = Make[uint64](values)[:0]
+		out.Keys = make([]uint64, values)[:0]
 	} else {
-		out.Ends, out.Data = Make[uint64](values)[:0], Make[uint8](len(a.Data) + len(b.Data))[:0]
+		out.Ends, out.Data = make([]uint64, values)[:0], make([]uint8, len(a.Data)+len(b.Data))[:0]
 	}
 	walk(a, b, out.add)
 	return out
@@ -74,14 +71,14 @@ func (c *Column) CodesIn(wider *Dictionary) []uint32 {
 	if wider.Len() == c.Len() {
 		return c.Codes
 	}
-	moved, j := Make[uint32](c.Len()+1), 0
+	moved, j := make([]uint32, c.Len()+1), 0
 	for i := range c.Len() {
 		for c.Compare(i, wider, j) != 0 {
 			j++
 		}
 		moved[i+1] = uint32(j + 1)
 	}
-	codes := Make[uint32](len(c.Codes))
+	codes := make([]uint32, len(c.Codes))
 	for row, code := range c.Codes {
 		codes[row] = moved[code]
 	}
@@ -116,7 +113,7 @@ func (c *Column) Floor(v valueset.Literal) (code uint32, exact bool) {
 
 // Counts returns the rows of each code.
 func (c *Column) Counts() []uint32 {
-	counts := Make[uint32](c.Len() + 1)
+	counts := make([]uint32, c.Len()+1)
 	for _, code := range c.Codes {
 		counts[code]++
 	}

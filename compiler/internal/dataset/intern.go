@@ -12,6 +12,13 @@ import (
 // initialSlots is a power of two that is enough for most columns of flags and counts.
 const initialSlots = 256
 
+const (
+	// cachedSlots is about the most slots that stay in the cache.
+	cachedSlots = 1 << 16
+	// lookAhead is how many rows' slots are fetched together past that.
+	lookAhead = 128
+)
+
 // interner gives a column's distinct values provisional codes, from 1 in the
 // order they arrive. Unlike a map, it holds no pointer a value for the garbage
 // collector to follow, and reuses the hash of the text that rows are sorted by.
@@ -22,6 +29,8 @@ type interner struct {
 	slots []uint32   // codes, by linear probing; 0 is free, and at least half are
 	words []uint64   // by code - 1; see valueWords
 	texts Dictionary // by code - 1, so not in order
+
+	touched uint64 // keeps the reads of touch from being optimized away
 }
 
 func newInterner(t schema.Type) *interner {
@@ -34,6 +43,9 @@ func (in *interner) intern(v *source.Vector, words []uint64) []uint32 {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for row, word := range words {
+		if row%lookAhead == 0 && len(in.slots) > cachedSlots {
+			in.touch(words[row:min(row+lookAhead, len(words))])
+		}
 		switch {
 		case v.Null[row]:
 		case in.typ == schema.Text:
@@ -43,6 +55,18 @@ func (in *interner) intern(v *source.Vector, words []uint64) []uint32 {
 		}
 	}
 	return codes
+}
+
+// touch reads what looking some words up will, so that their cache misses overlap.
+func (in *interner) touch(words []uint64) {
+	var codes [lookAhead]uint32
+	mask := uint64(len(in.slots) - 1)
+	for i, word := range words {
+		codes[i] = in.slots[mix(word)&mask]
+	}
+	for _, code := range codes[:len(words)] {
+		in.touched += in.words[max(code, 1)-1]
+	}
 }
 
 func (in *interner) code(word uint64, text []byte) uint32 {
@@ -71,6 +95,9 @@ func (in *interner) grow() {
 	in.words = slices.Grow(in.words, len(in.words))
 	mask := uint64(len(in.slots) - 1)
 	for i, word := range in.words {
+		if i%lookAhead == 0 {
+			in.touch(in.words[i:min(i+lookAhead, len(in.words))])
+		}
 		slot := mix(word) & mask
 		for in.slots[slot] != 0 {
 			slot = (slot + 1) & mask
@@ -83,7 +110,7 @@ func (in *interner) grow() {
 func (in *interner) column(parts [][]uint32, rows int) *Column {
 	c := &Column{Type: in.typ, Codes: make([]uint32, 0, rows)}
 	var order []entry
-	if in.typ == schema.Text {
+	if in.slots = nil; in.typ == schema.Text {
 		c.Dictionary, order = sortTexts(&in.texts)
 	} else {
 		c.Dictionary, order = sortKeys(in.words)

@@ -2,12 +2,14 @@ package dataset
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
-	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
+	"github.com/glue-cardest/glue/compiler/internal/parallel"
 	"github.com/glue-cardest/glue/compiler/internal/source"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -25,14 +27,16 @@ func Load(ctx context.Context, src source.Source, sch *schema.Schema) (*Database
 	// Tables are scanned one by one, so the first bad one is the one reported,
 	// and each is put in order while the next is scanned.
 	var finishing sync.WaitGroup
-	defer finishing.Wait()
 	for i := range sch.Tables {
 		b := newTableBuilder(&sch.Tables[i])
-		if err := src.Scan(ctx, &sch.Tables[i], b.add); err != nil {
-			return nil, err
+		err := src.Scan(ctx, &sch.Tables[i], b.add)
+		if finishing.Wait(); err != nil {
+			return nil, errors.Join(err, db.Close())
 		}
-		finishing.Wait()
-		finishing.Go(func() { db.Tables[i] = b.finish() })
+		finishing.Go(func() { db.Tables[i] = b.finish(ctx, &db.spill) })
+	}
+	if finishing.Wait(); ctx.Err() != nil {
+		return nil, errors.Join(ctx.Err(), db.Close())
 	}
 	return db, nil
 }
@@ -40,7 +44,7 @@ func Load(ctx context.Context, src source.Source, sch *schema.Schema) (*Database
 // Close gives up the tables, which must not be used afterwards.
 func (db *Database) Close() error {
 	db.Tables = nil
-	return nil
+	return db.spill.close()
 }
 
 // tableBuilder gathers a table's rows in whatever order they come.
@@ -50,7 +54,7 @@ type tableBuilder struct {
 	rows    atomic.Int64
 
 	mu     sync.Mutex
-	hashes []uint64     // one a row
+	hashes [][]uint64   // by batch, one a row
 	parts  [][][]uint32 // by column, then batch: provisional codes, parallel to hashes
 }
 
@@ -77,40 +81,37 @@ func (b *tableBuilder) add(batch *source.Batch) error {
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.hashes = append(b.hashes, hashes...)
+	b.hashes = append(b.hashes, hashes)
 	for i := range codes {
 		b.parts[i] = append(b.parts[i], codes[i])
 	}
 	return nil
 }
 
-func (b *tableBuilder) finish() *Table {
-	t := &Table{Rows: len(b.hashes), Fingerprint: fingerprint(b.hashes), Columns: make([]*Column, len(b.columns))}
-	inParallel(len(t.Columns), func(i int) {
-		t.Columns[i] = b.columns[i].column(b.parts[i], t.Rows)
+// finish returns the table, or nil if the context is cancelled.
+func (b *tableBuilder) finish(ctx context.Context, to *spill) *Table {
+	hashes := slices.Concat(b.hashes...)
+	t := &Table{Rows: len(hashes), Fingerprint: fingerprint(hashes), Columns: make([]*Column, len(b.columns))}
+	b.hashes = nil
+	err := parallel.Each(ctx, len(t.Columns), func(i int) {
+		c := b.columns[i].column(b.parts[i], t.Rows)
 		b.columns[i], b.parts[i] = nil, nil // free them before the next column allocates
+		c.Keys, c.Ends, c.Data = keep(to, c.Keys), keep(to, c.Ends), keep(to, c.Data)
+		t.Columns[i] = c
 	})
-	order := rowOrder(b.hashes, t.Columns)
-	inParallel(len(t.Columns), func(i int) {
+	if err != nil {
+		return nil
+	}
+	order := rowOrder(hashes, t.Columns)
+	err = parallel.Each(ctx, len(t.Columns), func(i int) {
 		codes, sorted := t.Columns[i].Codes, make([]uint32, t.Rows)
 		for to, from := range order {
 			sorted[to] = codes[from.index]
 		}
-		t.Columns[i].Codes = sorted
+		t.Columns[i].Codes = keep(to, sorted)
 	})
-	return t
-}
-
-// inParallel calls do(0) to do(n-1) on all cores.
-func inParallel(n int, do func(int)) {
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(n, runtime.GOMAXPROCS(0)) {
-		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-				do(i)
-			}
-		})
+	if err != nil {
+		return nil
 	}
-	workers.Wait()
+	return t
 }

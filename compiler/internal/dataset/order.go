@@ -7,35 +7,32 @@ import (
 	"slices"
 )
 
-// entry is a row or a value, with the word to sort it by.
-type entry struct {
-	word  uint64
-	index uint32
-}
-
-func entries(words []uint64) []entry {
-	list := make([]entry, len(words))
-	for i, word := range words {
-		list[i] = entry{word, uint32(i)}
-	}
-	return list
-}
-
 // rowOrder sorts rows by hash, and rows of equal hash by their codes.
 func rowOrder(hashes []uint64, columns []*Column) []entry {
-	order := radixSort(entries(hashes))
-	repeats := false
+	order := sortWords(hashes)
 	forEachTie(order, func(tie []entry) {
 		slices.SortFunc(tie, func(a, b entry) int { return compareRows(columns, a.index, b.index) })
-		// Copies of a row would sit together and make a prefix a poor sample,
-		// so each but the first gets a hash of its own.
-		for i := 1; i < len(tie); i++ {
-			tie[i].word = mix(tie[i].word + uint64(i)*golden)
-		}
-		repeats = true
 	})
-	if repeats {
-		return radixSort(order)
+	// Copies of a row would sit together and make a prefix a poor sample, so each
+	// but the first gets a hash of its own, and is merged back in.
+	var words []uint64
+	var copies []uint32
+	firsts, repeat := order[:0], uint64(0)
+	for _, e := range order {
+		if len(firsts) == 0 || e.word != firsts[len(firsts)-1].word {
+			firsts, repeat = append(firsts, e), 0
+			continue
+		}
+		repeat++
+		words, copies = append(words, mix(e.word+repeat*golden)), append(copies, e.index)
+	}
+	to := len(order) - 1
+	for _, e := range slices.Backward(sortWords(words)) {
+		for ; len(firsts) > 0 && firsts[len(firsts)-1].word > e.word; to-- {
+			order[to], firsts = firsts[len(firsts)-1], firsts[:len(firsts)-1]
+		}
+		order[to] = entry{e.word, copies[e.index]}
+		to--
 	}
 	return order
 }
@@ -51,7 +48,7 @@ func compareRows(columns []*Column, a, b uint32) int {
 
 // sortKeys returns distinct keys in order, and where each came from.
 func sortKeys(keys []uint64) (Dictionary, []entry) {
-	order := radixSort(entries(keys))
+	order := sortWords(keys)
 	sorted := Dictionary{Keys: make([]uint64, len(order))}
 	for i, e := range order {
 		sorted.Keys[i] = e.word
@@ -62,13 +59,13 @@ func sortKeys(keys []uint64) (Dictionary, []entry) {
 // sortTexts returns distinct texts in order, and where each came from. Most are
 // told apart by their first eight bytes.
 func sortTexts(texts *Dictionary) (Dictionary, []entry) {
-	order := make([]entry, texts.Len())
-	for i := range order {
+	words := make([]uint64, texts.Len())
+	for i := range words {
 		var prefix [8]byte
 		copy(prefix[:], texts.Text(i))
-		order[i] = entry{binary.BigEndian.Uint64(prefix[:]), uint32(i)}
+		words[i] = binary.BigEndian.Uint64(prefix[:])
 	}
-	order = radixSort(order)
+	order := sortWords(words)
 	forEachTie(order, func(tie []entry) {
 		slices.SortFunc(tie, func(a, b entry) int {
 			return bytes.Compare(texts.Text(int(a.index)), texts.Text(int(b.index)))
@@ -93,35 +90,4 @@ func forEachTie(sorted []entry, visit func([]entry)) {
 		}
 		sorted = sorted[n:]
 	}
-}
-
-// radixSort sorts stably by word, a byte at a time, skipping the bytes in which
-// all words agree. It overwrites its argument.
-func radixSort(list []entry) []entry {
-	var varying uint64
-	for _, e := range list {
-		varying |= e.word ^ list[0].word
-	}
-	spare := make([]entry, len(list))
-	for shift := uint(0); shift < 64; shift += 8 {
-		if byte(varying>>shift) == 0 {
-			continue
-		}
-		var next [256]uint32
-		for _, e := range list {
-			next[byte(e.word>>shift)]++
-		}
-		var total uint32
-		for digit, count := range next {
-			next[digit] = total
-			total += count
-		}
-		for _, e := range list {
-			digit := byte(e.word >> shift)
-			spare[next[digit]] = e
-			next[digit]++
-		}
-		list, spare = spare, list
-	}
-	return list
 }

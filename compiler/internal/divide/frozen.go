@@ -46,7 +46,7 @@ func Thaw(frozen *fbs.DivisionT, columns []*dataset.Column, maxRegions int) (*Tr
 		if err != nil {
 			return nil, err
 		}
-		t.split(node, Node{Feature: int32(s.Feature), Equal: s.Equal, Bound: bound, frozen: s.Bound}, t.Threshold)
+		t.split(node, Node{Feature: int32(s.Feature), Equal: s.Equal, Bound: bound, frozen: append([]byte{}, s.Bound...)}, t.Threshold)
 		stack = append(stack, t.Nodes[node].Left+1, t.Nodes[node].Left)
 	}
 	return t, nil

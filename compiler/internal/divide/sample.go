@@ -2,7 +2,6 @@ package divide
 
 import (
 	"math"
-	"slices"
 
 	"github.com/glue-cardest/glue/compiler/internal/feature"
 	"github.com/glue-cardest/glue/internal/kernel"
@@ -61,7 +60,7 @@ func (s *Sample) AddFeature(v feature.Values) []uint32 {
 		codes[i] = v.At(item)
 		order[i] = uint64(codes[i])<<32 | uint64(i)
 	}
-	slices.Sort(order)
+	order = sortByCode(order)
 	c := column{ranks: make([]uint16, len(s.Items))}
 	for i, x := range order {
 		if i == 0 || x>>32 != order[i-1]>>32 {
@@ -71,6 +70,30 @@ func (s *Sample) AddFeature(v feature.Values) []uint32 {
 	}
 	s.columns = append(s.columns, c)
 	return codes
+}
+
+// sortByCode sorts words stably by their upper halves, a byte at a time.
+func sortByCode(words []uint64) []uint64 {
+	var used uint64
+	for _, word := range words {
+		used |= word
+	}
+	spare := make([]uint64, len(words))
+	for shift := 32; shift < 64 && used>>shift != 0; shift += 8 {
+		var next [257]int
+		for _, word := range words {
+			next[int(byte(word>>shift))+1]++
+		}
+		for digit := range 256 {
+			next[digit+1] += next[digit]
+		}
+		for _, word := range words {
+			spare[next[byte(word>>shift)]] = word
+			next[byte(word>>shift)]++
+		}
+		words, spare = spare, words
+	}
+	return words
 }
 
 // Quantiles returns each item's place, from 0 to 1 by weight, in the feature added last.

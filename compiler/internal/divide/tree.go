@@ -3,8 +3,10 @@
 package divide
 
 import (
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
+	"context"
+
 	"github.com/glue-cardest/glue/compiler/internal/feature"
+	"github.com/glue-cardest/glue/compiler/internal/parallel"
 )
 
 // Tree is a division. Node 0 is its root, and its leaves from left to right are the regions.
@@ -106,17 +108,51 @@ func (t *Tree) Find(values []feature.Values, item uint32) (node int32) {
 	return node
 }
 
-// Assign returns the region of each item of a unit.
-func (t *Tree) Assign(s *feature.Store, u *feature.Unit) []uint16 {
+// partition is how many items are assigned at a time: their features then stay in the cache.
+const partition = 1 << 12
+
+// Assign returns the region of each item of a unit. If the context is cancelled, some get region 0.
+func (t *Tree) Assign(ctx context.Context, s *feature.Store, u *feature.Unit) []uint16 {
 	values := make([]feature.Values, len(t.Features))
 	for f, used := range t.Used() {
 		if used {
 			values[f] = s.Values(u, t.Features[f])
 		}
 	}
-	numbers, regions := t.Numbers(), dataset.Make[uint16](u.Size)
-	for item := range regions {
-		regions[item] = numbers[t.Find(values, uint32(item))]
-	}
+	numbers, regions := t.Numbers(), make([]uint16, u.Size)
+	_ = parallel.Each(ctx, (u.Size+partition-1)/partition, func(part int) { // the caller looks at the context
+		var items, others [partition]uint32
+		size := min(partition, u.Size-part*partition)
+		for i := range size {
+			items[i] = uint32(part*partition + i)
+		}
+		t.route(0, items[:size], others[:], values, func(leaf int32, items []uint32) {
+			for _, item := range items {
+				regions[item] = numbers[leaf]
+			}
+		})
+	})
 	return regions
+}
+
+// route sends items down from a node together, so that their look-ups of a feature overlap.
+func (t *Tree) route(node int32, items, others []uint32, values []feature.Values, arrive func(leaf int32, items []uint32)) {
+	for n := &t.Nodes[node]; n.Left != 0 && len(items) > 0; n = &t.Nodes[node] {
+		v, least, lefts, rights := &values[n.Feature], uint32(0), 0, 0
+		if n.Equal {
+			least = n.Bound
+		}
+		for _, item := range items {
+			left := 0
+			if v.At(item)-least <= n.Bound-least {
+				left = 1
+			}
+			items[lefts], others[rights] = item, item
+			lefts, rights = lefts+left, rights+1-left
+		}
+		copy(items[lefts:], others[:rights])
+		t.route(n.Left, items[:lefts], others, values, arrive)
+		node, items = n.Left+1, items[lefts:]
+	}
+	arrive(node, items)
 }

@@ -3,7 +3,6 @@ package feature
 import (
 	"slices"
 
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
 )
 
@@ -58,7 +57,7 @@ func (s *Store) joined(table int, rest *[]int, hops int) (tuples []float32) {
 			continue
 		}
 		if tuples == nil {
-			tuples = dataset.Make[float32](len(e.A.KeyOf))
+			tuples = make([]float32, len(e.A.KeyOf))
 		}
 		sums := sumByKey(e.B, further)
 		for row, key := range e.A.KeyOf {
@@ -70,7 +69,7 @@ func (s *Store) joined(table int, rest *[]int, hops int) (tuples []float32) {
 
 // sumByKey adds up a number for each row, or with nil the rows, by a link's keys.
 func sumByKey(l *keys.Link, byRow []float32) []float32 {
-	sums := dataset.Make[float32](len(l.Fanout))
+	sums := make([]float32, len(l.Fanout))
 	if byRow == nil {
 		for key, rows := range l.Fanout {
 			sums[key] = float32(rows)

@@ -13,7 +13,7 @@ import (
 )
 
 // maxKept bounds the bytes of hidden columns that are kept between uses.
-const maxKept = 256 << 20
+const maxKept = 768 << 20
 
 // Store computes features. It may be used from many goroutines.
 type Store struct {
@@ -25,6 +25,23 @@ type Store struct {
 	mutex sync.Mutex
 	kept  map[string][]uint16
 	bytes int
+}
+
+// Computes reports whether Values knows a frozen feature of a table, or with -1 of
+// keys. Its subject is in range, and its path follows the links.
+func (s *Store) Computes(table int, f *Feature) bool {
+	hops := (len(f.Path) + 1) / 2
+	switch f.Kind {
+	case fbs.FeatureKindAttribute:
+		return true
+	case fbs.FeatureKindFrequency, fbs.FeatureKindClosure:
+		return table >= 0
+	case fbs.FeatureKindFanout:
+		return hops <= 2
+	case fbs.FeatureKindSide:
+		return hops == 1 && s.Forest[f.Subject].Table < 0
+	}
+	return hops == 1
 }
 
 // Values returns a feature of a unit.
@@ -73,51 +90,44 @@ func (s *Store) byKey(f *Feature, path []uint32) []uint16 {
 		case f.Kind == fbs.FeatureKindFanout && len(path) == 1:
 			return countCodes(in.Fanout)
 		case f.Kind == fbs.FeatureKindFanout:
-			return countCodes(s.along(path, nil))
+			out, last := s.Links[path[1]], s.Links[path[2]]
+			return countCodes(sumThrough(in, out.KeyOf, last.Fanout))
 		}
-		column := s.Tables[s.Links[path[len(path)-1]].Table].Columns[f.Subject]
-		ranks := Ranks(column)
-		sums, rows := s.along(path, func(row int) float32 { return ranks[column.Codes[row]] }), s.along(path, nil)
-		codes := dataset.Make[uint16](len(sums))
-		for key, n := range rows {
-			if n > 0 {
-				codes[key] = shareCode(sums[key] / n)
+		column := s.Tables[in.Table].Columns[f.Subject]
+		sums, codes := sumThrough(in, column.Codes, Ranks(column)), make([]uint16, len(in.Fanout))
+		for key, rows := range in.Fanout {
+			if rows > 0 {
+				codes[key] = shareCode(float32(sums[key] / float64(rows)))
 			}
 		}
 		return codes
 	})
 }
 
-// along returns, by key, the sum of a value over the rows at the end of a path; with nil, their number.
-func (s *Store) along(path []uint32, value func(row int) float32) []float32 {
-	in := s.Links[path[0]]
-	if len(path) > 1 {
-		out, further := s.Links[path[1]], s.along(path[2:], value)
-		value = func(row int) float32 { return further[out.KeyOf[row]] }
-	}
-	sums := dataset.Make[float32](len(in.Fanout))
-	if value == nil {
-		for key, rows := range in.Fanout {
-			sums[key] = float32(rows)
+// sumThrough adds up values[via[row]] by a link's keys. It gathers a run of rows
+// before it scatters them, so that the cache misses of each loop overlap.
+func sumThrough[T uint32 | float32](l *keys.Link, via []uint32, values []T) []float64 {
+	sums := make([]float64, len(l.Fanout))
+	var run [512]T
+	for start := 0; start < len(via); start += len(run) {
+		end := min(start+len(run), len(via))
+		for i, at := range via[start:end] {
+			run[i] = values[at]
 		}
-		return sums
+		for i, key := range l.KeyOf[start:end] {
+			sums[key] += float64(run[i])
+		}
 	}
-	exact := dataset.Make[float64](len(sums)) // a float32 stops growing at 2^24 rows
-	for row, key := range in.KeyOf {
-		exact[key] += float64(value(row))
-	}
-	for key := 1; key < len(sums); key++ {
-		sums[key] = float32(exact[key])
-	}
+	sums[0] = 0
 	return sums
 }
 
-func countCodes[T uint32 | float32](counts []T) []uint16 {
+func countCodes[T uint32 | float32 | float64](counts []T) []uint16 {
 	var small [256]uint16 // spares most logarithms
 	for n := range small {
 		small[n] = countCode(float64(n))
 	}
-	codes := dataset.Make[uint16](len(counts))
+	codes := make([]uint16, len(counts))
 	for i, n := range counts {
 		if n < 256 {
 			codes[i] = small[uint8(n)]
@@ -129,7 +139,7 @@ func countCodes[T uint32 | float32](counts []T) []uint16 {
 }
 
 func (s *Store) closure(shape, table int) []uint16 {
-	codes := dataset.Make[uint16](s.Tables[table].Rows)
+	codes := make([]uint16, s.Tables[table].Rows)
 	for row, share := range s.Closures(shape, table) {
 		if share >= 0 {
 			codes[row] = shareCode(share)
@@ -141,7 +151,7 @@ func (s *Store) closure(shape, table int) []uint16 {
 // Ranks places each code of a column between 0 and 1, NULL lowest. The order of
 // text says nothing of how its values behave, so those are scattered.
 func Ranks(c *dataset.Column) []float32 {
-	ranks := dataset.Make[float32](c.Len() + 1)
+	ranks := make([]float32, c.Len()+1)
 	if c.Type == schema.Text {
 		for i := range c.Len() {
 			ranks[i+1] = Scatter(c.Text(i), 0)

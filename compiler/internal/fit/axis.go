@@ -31,16 +31,9 @@ type subject struct {
 	maxListed  int
 }
 
-func (s *subject) code(item int) uint32 {
-	if s.Codes == nil {
-		return uint32(item)
-	}
-	return s.Codes[item]
-}
-
 // cumulative returns, by code, the share of filters that are drawn from that value or a lesser one.
 func (s *subject) cumulative() []float64 {
-	sums := dataset.Make[float64](s.Len() + 1)
+	sums := make([]float64, s.Len()+1)
 	for item, region := range s.regionOf {
 		if s.Codes == nil {
 			sums[item] = float64(s.masses[item])
@@ -64,7 +57,7 @@ var boost = tune.F("BOOST", 16)
 // depths returns, by code, the coarsest axis that lists the value. That of depth d has
 // 2^d quantiles, finer towards both ends, and the values too frequent to share a bucket.
 func (s *subject) depths(cumulative []float64) []uint8 {
-	depths := dataset.Make[uint8](s.Len() + 1)
+	depths := make([]uint8, s.Len()+1)
 	before, heavy := uint32(0), 1+boost*s.equalities*s.equalities
 	for code := 1; code <= s.Len(); code++ {
 		share := cumulative[code]
@@ -114,7 +107,7 @@ func (s *subject) axis(depths []uint8, depth uint8) *axis {
 
 // bucketsOf returns each item's bucket.
 func (s *subject) bucketsOf(a *axis) []uint32 {
-	byCode, bucket := dataset.Make[uint32](s.Len()+1), uint32(0)
+	byCode, bucket := make([]uint32, s.Len()+1), uint32(0)
 	for code := 1; code < len(byCode); code++ {
 		if int(bucket)+1 < len(a.starts) && a.starts[bucket+1] == uint32(code) {
 			bucket++
@@ -124,7 +117,7 @@ func (s *subject) bucketsOf(a *axis) []uint32 {
 	if byCode[0] = uint32(len(a.starts)); s.Codes == nil {
 		return byCode
 	}
-	byItem := dataset.Make[uint32](len(s.Codes))
+	byItem := make([]uint32, len(s.Codes))
 	for item, code := range s.Codes {
 		byItem[item] = byCode[code]
 	}

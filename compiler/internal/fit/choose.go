@@ -20,7 +20,7 @@ const (
 const countBytes = 1.5
 
 // jointWorth is how often a table is filtered on several columns, against once on any.
-var jointWorth = tune.F("JOINT", 3)
+var jointWorth = tune.F("JOINT", 4)
 
 // Choice is a kind of leaf for each table, and a resolution for each histogram.
 type Choice struct {
@@ -172,6 +172,9 @@ func (f *Fit) Freeze(ctx context.Context, c Choice, m *fbs.ModelT) error {
 		}
 	}
 	for i, t := range f.tables {
+		if len(f.Leaves[i]) == 0 {
+			continue
+		}
 		r, leaf := m.Relations[i], c.leaves[i]
 		r.Leaf, r.Sums, r.Sampled = leaf.kind, nil, nil
 		switch leaf.kind {

@@ -19,13 +19,13 @@ type Options struct {
 	// Excluded and Used say, by table and column, whose values must stay out of the
 	// artifact, and which the workload filters on.
 	Excluded, Used [][]bool
-	// Leaves has the kinds of leaf that each table may have.
+	// Leaves has the kinds of leaf that each table may have. With none, it keeps the leaf that it has.
 	Leaves [][]fbs.LeafKind
 	Budget int64
 	Seed   uint64
 	// Exact keeps every column in its own table, so that one row a region is exact.
 	Exact      bool
-	Width      int     // of an SPN's sum nodes
+	Cells      int     // the most cells of a sum node, unless that leaves a region fewer than two
 	SampleRows int     // the most rows of a sample
 	Lookups    float64 // how often a table is filtered on a key, against its other columns
 	TimePrice  float64 // the loss that a microsecond of a leaf's time is worth
@@ -99,6 +99,9 @@ func (f *Fit) random(table, part int) *rand.Rand {
 func (f *Fit) newTable(index int) *table {
 	t := &table{Table: f.Tables[index], regions: f.Rows[index], weights: f.Divisions[index].Weights}
 	t.subjects, t.columns = map[int]*subject{}, map[int]*column{}
+	if len(f.Leaves[index]) == 0 {
+		return t
+	}
 	random := f.random(index, 0)
 	t.probes = probesOf(t.regions.Sizes, t.weights, random)
 	for c := range t.Columns {
@@ -118,7 +121,7 @@ func (f *Fit) newTable(index int) *table {
 	for _, kind := range f.Leaves[index] {
 		switch kind {
 		case fbs.LeafKindSPN:
-			t.learnSums(t.groups(f.Seed), f.Width)
+			t.learnSums(t.groups(f.Seed), f.Cells)
 		case fbs.LeafKindSample:
 			t.drawSample(f.SampleRows)
 		}

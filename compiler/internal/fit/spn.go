@@ -3,7 +3,6 @@ package fit
 import (
 	"slices"
 
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/divide"
 	"github.com/glue-cardest/glue/compiler/internal/feature"
 	"github.com/glue-cardest/glue/compiler/internal/rdc"
@@ -18,6 +17,8 @@ const (
 	// maxGrouped bounds the columns that are tried for sum nodes, and maxSums the nodes.
 	maxGrouped = 48
 	maxSums    = 8
+	// maxWidth is the most cells of a region. More cost bytes faster than they remove dependence.
+	maxWidth = 4
 	// cellRows is the size of the sample that cells are learned on.
 	cellRows = 1 << 15
 )
@@ -72,9 +73,9 @@ func (t *table) residuals(c, rows int) []float32 {
 }
 
 // learnSums divides each region into disjoint boxes, once for each group of columns.
-func (t *table) learnSums(groups [][]int, width int) {
-	regions := len(t.regions.Sizes)
-	for width*regions > leaf.MaxCells {
+func (t *table) learnSums(groups [][]int, cells int) {
+	regions, width := len(t.regions.Sizes), maxWidth
+	for width > 2 && width*regions > min(cells, leaf.MaxCells) {
 		width /= 2
 	}
 	for _, columns := range groups {
@@ -95,7 +96,7 @@ func (t *table) learnSums(groups [][]int, width int) {
 		for r, tree := range trees {
 			numbers[r] = tree.Numbers()
 		}
-		node := &sumNode{columns, width, dataset.Make[uint16](t.Rows), make([]uint32, width*regions)}
+		node := &sumNode{columns, width, make([]uint16, t.Rows), make([]uint32, width*regions)}
 		for row, r := range t.regions.Of {
 			node.cellOf[row] = r*uint16(width) + numbers[r][trees[r].Find(values, uint32(row))]
 			node.sizes[node.cellOf[row]]++

@@ -54,7 +54,7 @@ func determines(l *keys.Link, c *dataset.Column) bool {
 	if 2*l.Distinct > len(l.KeyOf) || l.Distinct > 4*c.Len() {
 		return false
 	}
-	first, spare := dataset.Make[uint32](len(l.Fanout)), int((1-determined)*float64(len(l.KeyOf)))
+	first, spare := make([]uint32, len(l.Fanout)), int((1-determined)*float64(len(l.KeyOf)))
 	for row, key := range l.KeyOf {
 		if first[key] == 0 {
 			first[key] = c.Codes[row] + 1
@@ -109,7 +109,7 @@ func equalities(c *dataset.Column) float64 {
 	case c.Type == schema.Integer:
 		return 0.15
 	}
-	return 0.05
+	return fineEq
 }
 
 // columnSubject returns a column's rows by some regions, which have the given shares of its table's weight.
@@ -130,7 +130,8 @@ func (f *Fit) columnSubject(table, column int, regionOf []uint16, sizes []uint32
 	return s
 }
 
-var serialWorth = tune.F("SERIAL", 0.15)
+var fineEq = tune.F("EQ", 0.005)
+var serialWorth = tune.F("SERIAL", 0.05)
 var widthPower = tune.F("WIDTHPOW", 1)
 
 func worth(used bool) float64 {
@@ -142,10 +143,11 @@ func worth(used bool) float64 {
 
 // maxListed bounds an axis where a finer one could never fit the budget.
 func (f *Fit) maxListed(items, regions int) int {
+	const always = 1 << 10 // so that the least model is the same under any budget
 	if int64(items) <= 2*f.Budget {
 		return items
 	}
-	return max(int(f.Budget)/regions/2, 2)
+	return max(int(f.Budget)/regions/2, always)
 }
 
 // hubWeights returns each hub region's share of the rows of some links.
@@ -164,7 +166,7 @@ func hubWeights(l *count.Layout, links ...*keys.Link) []float32 {
 // name a key as often as its links' rows do.
 func (f *Fit) directory(d *keys.Domain, random *rand.Rand) *subject {
 	hub := f.Hubs[d.Index]
-	s := &subject{Column: d.Parts[0], regionOf: hub.Of, regions: len(hub.Sizes), equalities: 0.9, masses: dataset.Make[float32](d.Keys + 1)}
+	s := &subject{Column: d.Parts[0], regionOf: hub.Of, regions: len(hub.Sizes), equalities: 0.9, masses: make([]float32, d.Keys+1)}
 	s.probes = probesOf(hub.Sizes, hubWeights(f.Layout, d.Links...), random)
 	for _, l := range d.Links {
 		for key, rows := range l.Fanout {

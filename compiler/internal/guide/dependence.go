@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/decompose"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/compiler/internal/parallel"
@@ -68,7 +67,7 @@ func drawKeys(e keys.Edge, random *rand.Rand) (drawn []uint32) {
 
 // drawRows returns one of a link's rows at random for each of some keys in order.
 func drawRows(l *keys.Link, drawn []uint32, random *rand.Rand) []uint32 {
-	wanted := dataset.Make[uint8](len(l.Fanout))
+	wanted := make([]uint8, len(l.Fanout))
 	turns, rows := make([]uint32, len(drawn)), make([]uint32, len(drawn))
 	for i, key := range drawn {
 		wanted[key], turns[i] = 1, random.Uint32N(min(l.Fanout[key], scoredRows))

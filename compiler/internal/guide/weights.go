@@ -1,7 +1,6 @@
 package guide
 
 import (
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/feature"
 	"github.com/glue-cardest/glue/compiler/internal/tune"
 )
@@ -34,7 +33,7 @@ func (m mixture) add(total float64, of func(item uint32) float32) {
 
 // Weights returns how much each item of a unit matters: its share of the joins that it is in.
 func (g *Guide) Weights(u *feature.Unit) []float32 {
-	weights, pairs := mixture(dataset.Make[float32](u.Size)), mixture(dataset.Make[float32](u.Size))
+	weights, pairs := mixture(make([]float32, u.Size)), mixture(make([]float32, u.Size))
 	weights.add(alonePart, func(uint32) float32 { return 1 })
 	var near, far []*feature.Feature
 	for _, f := range g.fanouts(u) {

@@ -93,7 +93,7 @@ func (g *Graph) Connect() {
 }
 
 func (l *Link) count() {
-	l.Fanout = dataset.Make[uint32](l.Domain.Keys + 1)
+	l.Fanout = make([]uint32, l.Domain.Keys+1)
 	for _, key := range l.KeyOf {
 		l.Fanout[key]++
 	}
@@ -107,11 +107,11 @@ func (l *Link) count() {
 
 // RowsByKey returns a link's rows in order of key: key k has rows[starts[k]:starts[k+1]].
 func (l *Link) RowsByKey() (rows, starts []uint32) {
-	starts = dataset.Make[uint32](len(l.Fanout) + 1)
+	starts = make([]uint32, len(l.Fanout)+1)
 	for key, n := range l.Fanout[:len(l.Fanout)-1] {
 		starts[key+2] = starts[key+1] + n
 	}
-	rows = dataset.Make[uint32](len(l.KeyOf) - l.Nulls)
+	rows = make([]uint32, len(l.KeyOf)-l.Nulls)
 	for row, key := range l.KeyOf {
 		if key != 0 {
 			rows[starts[key+1]] = uint32(row)

@@ -32,7 +32,7 @@ func (d *Domain) extend(part *dataset.Column, codes [][]uint32) {
 	shorter := []uint32{0} // by key
 	part.Codes = []uint32{0}
 	for i, l := range d.Links {
-		keyOf := dataset.Make[uint32](len(l.KeyOf))
+		keyOf := make([]uint32, len(l.KeyOf))
 		for row, key := range l.KeyOf {
 			code := codes[i][row]
 			if key == 0 || code == 0 {
@@ -49,7 +49,7 @@ func (d *Domain) extend(part *dataset.Column, codes [][]uint32) {
 	for _, earlier := range d.Parts {
 		was := earlier.Codes
 		if earlier.Codes = shorter; was != nil {
-			earlier.Codes = dataset.Make[uint32](len(shorter))
+			earlier.Codes = make([]uint32, len(shorter))
 			for key, short := range shorter {
 				earlier.Codes[key] = was[short]
 			}

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/glue-cardest/glue/compiler"
+	"github.com/glue-cardest/glue/internal/cli"
+)
+
+var checkCommand = cli.Command{
+	Name:    "check",
+	Usage:   "MODEL SOURCE [flags]",
+	Summary: "Report how far each table has drifted from an artifact",
+	Details: "A table's drift is the rows that were added, removed or moved, over those it had.\n" +
+		"The exit status is 1 if any table's is past the threshold.",
+	Examples: []string{
+		"gluec check shop.glue shop/",
+		"gluec check shop.glue shop/ --threshold 0.05 || gluec update shop.glue shop/ -o shop.glue",
+	},
+	MinArgs: 2, MaxArgs: 2,
+	Setup: setUpCheck,
+}
+
+// checkReport is what check prints.
+type checkReport struct {
+	Threshold float64          `json:"threshold"`
+	Stale     bool             `json:"stale"`
+	Tables    []compiler.Drift `json:"tables"`
+}
+
+func setUpCheck(flags *pflag.FlagSet) cli.Action {
+	var o compiler.Options
+	var report checkReport
+	finishSource := sourceFlags(flags, &o)
+	flags.Float64Var(&report.Threshold, "threshold", 0.1, "fail past this `SHARE` of a table's rows")
+	quiet, asJSON := flags.BoolP("quiet", "q", false, "print no progress"), flags.Bool("json", false, "print JSON")
+	return func(ctx context.Context, args []string, s cli.Streams) error {
+		if !(report.Threshold >= 0 && report.Threshold < 1e18) {
+			return cli.Usagef("--threshold needs a share of at least 0, such as 0.1")
+		}
+		if err := finishSource(s); err != nil {
+			return err
+		}
+		old, err := readArtifact(args[0])
+		if err != nil {
+			return err
+		}
+		stop := showProgress(&o, s, *quiet)
+		report.Tables, err = compiler.Check(ctx, old, args[1], o)
+		if stop(); err != nil {
+			return err
+		}
+		report.Stale = slices.ContainsFunc(report.Tables, report.isPast)
+		if *asJSON {
+			err = cli.WriteJSON(s.Out, report)
+		} else {
+			err = report.write(s.Out)
+		}
+		if err == nil && report.Stale {
+			return fmt.Errorf("%s has drifted past %s; run gluec update", args[0], percent(report.Threshold))
+		}
+		return err
+	}
+}
+
+func (r *checkReport) isPast(d compiler.Drift) bool { return d.Share > r.Threshold }
+
+func (r *checkReport) write(w io.Writer) error {
+	rows := [][]string{{"table", "rows", "drift", "most in", "status"}}
+	for _, d := range r.Tables {
+		where, status := cmp.Or(d.Column, "regions"), "ok"
+		switch {
+		case r.isPast(d):
+			status = "stale"
+		case d.Share == 0 && !d.Edited:
+			where, status = "-", "unchanged"
+		}
+		rows = append(rows, []string{d.Table, transition(d.RowsBefore, d.Rows), percent(d.Share), where, status})
+	}
+	return cli.WriteTable(w, rows)
+}
+
+func percent(share float64) string { return cli.Significant(100*share, 3) + "%" }

@@ -1,0 +1,64 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/glue-cardest/glue/compiler"
+	"github.com/glue-cardest/glue/internal/atomicfile"
+	"github.com/glue-cardest/glue/internal/cli"
+)
+
+// output is the flags of a command that writes an artifact.
+type output struct {
+	flags           *pflag.FlagSet
+	options         *compiler.Options
+	path, budget    string
+	compress, quiet bool
+}
+
+func outputFlags(flags *pflag.FlagSet, o *compiler.Options) *output {
+	out := &output{flags: flags, options: o}
+	flags.StringVarP(&out.path, "output", "o", "", "write the artifact to `MODEL`")
+	flags.StringVar(&out.budget, "budget", "", "hard cap on the file's `SIZE`, such as 500KiB (default: the preset's)")
+	flags.BoolVar(&out.compress, "compress", true, "compress the artifact; with =false it is mapped in place")
+	flags.BoolVarP(&out.quiet, "quiet", "q", false, "print no progress")
+	return out
+}
+
+// check completes the options, and refuses now what could not be written later.
+func (out *output) check() (err error) {
+	if out.path == "" {
+		return cli.Usagef("give the artifact's path with -o")
+	}
+	if out.options.Plain = !out.compress; out.flags.Changed("budget") {
+		if out.options.Budget, err = cli.ParseSize(out.budget); err != nil || out.options.Budget == 0 {
+			return cli.Usagef("--budget needs a size above 0, such as 500KiB, not %q", out.budget)
+		}
+	}
+	if _, err := os.Stat(filepath.Dir(out.path)); err != nil {
+		return fmt.Errorf("cannot write %s: %w", out.path, err)
+	}
+	return nil
+}
+
+// write runs a compilation with its progress shown, and puts the artifact in place.
+func (out *output) write(s cli.Streams, compile func() (*compiler.Result, error)) (*compiler.Result, error) {
+	started := time.Now()
+	stop := showProgress(out.options, s, out.quiet)
+	result, err := compile()
+	if stop(); err != nil {
+		return nil, err
+	}
+	if err := atomicfile.Write(out.path, result.Artifact); err != nil {
+		return nil, err
+	}
+	if !out.quiet {
+		s.Notef("wrote %s: %s in %.1f s", out.path, cli.Size(int64(len(result.Artifact))), time.Since(started).Seconds())
+	}
+	return result, nil
+}
