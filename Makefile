@@ -8,7 +8,7 @@ DEMOFLAGS ?=
 # For example: make bench DATA=folder-of-data-sets BENCHFLAGS=--parts=accuracy,plot
 BENCHFLAGS ?=
 
-.PHONY: build demo test bench lint generate clean
+.PHONY: build demo test bench lint generate clean bench-postgres
 
 build:
 	$(GO) build -o bin/ ./cmd/gluec ./cmd/glueq
@@ -21,6 +21,10 @@ test:
 
 bench:
 	@$(GO) run ./internal/benchmark $(BENCHFLAGS) $(if $(DATA),"$(DATA)")
+
+# Needs PostgreSQL 15 and its headers: make bench-postgres DATA=folder PLANFLAGS='--every 10'
+bench-postgres:
+	@$(GO) run ./internal/planbench $(PLANFLAGS) $(if $(DATA),"$(DATA)")
 
 lint:
 	golangci-lint run ./...
