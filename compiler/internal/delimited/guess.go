@@ -34,8 +34,7 @@ func (f *File) guessHeader(r reading) reading {
 	trailing := usual > 1 && endInDelimiter(r.records, usual-1)
 	r.first = max(0, slices.IndexFunc(r.records, func(candidate record) bool {
 		n := len(candidate.fields)
-		title := n > 2 && filled(candidate.fields[0]) && blank(candidate.fields[1:]) && !looksLikeValue(candidate.fields[0])
-		return !title && (n >= usual || trailing && n == usual-1)
+		return !looksLikeTitle(candidate) && (n >= usual || trailing && n == usual-1)
 	}))
 	first, rows := r.records[r.first], r.records[r.first+1:]
 	if f.options.Header != nil {
@@ -43,11 +42,20 @@ func (f *File) guessHeader(r reading) reading {
 	} else {
 		r.header = looksLikeHeader(first, rows)
 	}
+	if !r.header { // then nothing shows that what is above are not rows
+		r.first, first, rows = 0, r.records[0], r.records[1:]
+	}
 	r.width = headerWidth(first, rows)
 	if !r.header && r.delimiter != '|' {
 		r.width = len(first.fields) // the last column may just be NULL so far
 	}
 	return r
+}
+
+// looksLikeTitle reports whether a record is a few words among empty cells.
+func looksLikeTitle(r record) bool {
+	words := slices.DeleteFunc(slices.Clone(r.fields), func(f Field) bool { return !filled(f) })
+	return 2*len(words) < len(r.fields) && !slices.ContainsFunc(words, looksLikeValue)
 }
 
 // looksLikeHeader reports whether a record has a word above a column of values,

@@ -52,6 +52,9 @@ func (r *Rows) tidy() {
 // Empty reports whether the row has nothing but delimiters and spaces.
 func (r *Rows) Empty() bool { return blank(r.Fields) }
 
+// FirstLine returns the line on which the chunk starts.
+func (r *Rows) FirstLine() int { return r.line }
+
 // Err returns the error at which Next stopped.
 func (r *Rows) Err() error { return r.err }
 

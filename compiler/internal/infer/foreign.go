@@ -31,7 +31,7 @@ func propose(samples []*sample, table int, k *key) []proposal {
 	parent := samples[table]
 	for i, child := range samples {
 		for _, p := range child.matches(parent, k.columns) {
-			if i == table && slices.Equal(p.From.Columns, k.columns) {
+			if i == table && child.mirrors(p.From.Columns[0], k.columns[0]) {
 				continue
 			}
 			p.From.Table, p.To = i, schema.Key{Table: table, Columns: k.columns}
@@ -68,6 +68,22 @@ func (s *sample) matches(parent *sample, key []int) []proposal {
 		}
 	}
 	return proposals
+}
+
+// mirrors reports whether a column is the key of its own row in most rows that
+// have it, which makes it another name for the row rather than a reference.
+func (s *sample) mirrors(column, key int) bool {
+	balance := 0
+	for _, r := range s.rows {
+		switch r.words[column] {
+		case null:
+		case r.words[key]:
+			balance++
+		default:
+			balance--
+		}
+	}
+	return balance > 0 || column == key
 }
 
 // weigh measures the evidence in the values, and reports whether it suffices.

@@ -23,7 +23,7 @@ func TestKeys(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	write("cities", "code,size", 30, func(i int) string { return fmt.Sprintf("c%d,%d", i, i) })
+	write("cities", "code,size,old", 30, func(i int) string { return fmt.Sprintf("c%d,%d,c%d", i, i, i%29) })
 	write("users", "name,Id,home", 500, func(i int) string { return fmt.Sprintf("u%d,%d,c%d", i, i+1, i%30) })
 	// A fifth of OwnerUserId dangles. TypeId and score are among the users' ids by chance.
 	write("posts", "Id,OwnerUserId,editor_id,TypeId,score,ex_user_id", 5000, func(i int) string {

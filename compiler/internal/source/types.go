@@ -1,15 +1,11 @@
 package source
 
 import (
-	"context"
-	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"strings"
-	"sync"
+	"time"
 
-	"github.com/glue-cardest/glue/compiler/internal/delimited"
 	"github.com/glue-cardest/glue/compiler/internal/spelling"
 	"github.com/glue-cardest/glue/internal/value"
 	"github.com/glue-cardest/glue/schema"
@@ -32,72 +28,13 @@ const (
 	anything  = ^fits(0)
 )
 
-// describeText takes the names from the first part, and the types from all rows.
-func (f *Folder) describeText(ctx context.Context, table *schema.Table, parts []part) error {
-	var columns []fits
-	var expected *delimited.Expected
-	for _, p := range parts {
-		if p.kind == parquetKind {
-			return fmt.Errorf("%s: the other parts of its table are text; give the types with --schema", p.path)
-		}
-		file, err := delimited.Sniff(ctx, p.path, expected, f.options.Options)
-		if err != nil {
-			return err
-		}
-		if len(file.Names) == 0 {
-			continue
-		}
-		if expected == nil {
-			expected, columns = &delimited.Expected{Names: file.Names, Width: len(file.Names)}, slices.Repeat([]fits{anything}, len(file.Names))
-			for _, name := range file.Names {
-				table.Columns = append(table.Columns, schema.Column{Name: name})
-			}
-			if err := checkColumns(table, p.path); err != nil {
-				return err
-			}
-		}
-		fieldOf, err := f.locateFields(file, table, nil)
-		if err != nil {
-			return fmt.Errorf("%s: %w", p.path, err)
-		}
-		if err := newFields(file, &f.options).narrow(ctx, columns, fieldOf); err != nil {
-			return err
-		}
-	}
-	comma := f.decimalComma(columns)
-	for i, c := range columns {
-		table.Columns[i].Type = c.best(comma)
-	}
-	return nil
-}
-
-// narrow removes from each column's set the ways that some value does not fit.
-func (p *fields) narrow(ctx context.Context, columns []fits, fieldOf []int) error {
-	var mu sync.Mutex
-	return p.file.Scan(ctx, runtime.GOMAXPROCS(0), func() func(*delimited.Rows) error {
-		own := slices.Repeat([]fits{anything}, len(columns))
-		return func(rows *delimited.Rows) error {
-			for rows.Next() {
-				for i, position := range fieldOf {
-					if own[i] != 0 {
-						own[i] &= p.fitsOf(rows.Fields[position].Text, own[i])
-					}
-				}
-			}
-			mu.Lock()
-			defer mu.Unlock()
-			for i := range columns {
-				columns[i] &= own[i]
-			}
-			return nil
-		}
-	})
-}
-
-// fitsOf returns the ways to read a value; it may omit those not in wanted.
-func (p *fields) fitsOf(text string, wanted fits) (ways fits) {
+// fitsOf returns the ways to read a value.
+func (p *fields) fitsOf(text string) (ways fits) {
 	if p.options.Nulls == nil && isPlainInteger(text) {
 		return anyNumber
+	}
+	if isISOInstant(text) {
+		return instantFits(text)
 	}
 	text, err := p.file.Text(text)
 	if err != nil {
@@ -106,22 +43,36 @@ func (p *fields) fitsOf(text string, wanted fits) (ways fits) {
 	if text = strings.TrimSpace(text); p.isMissing(text) {
 		return anything
 	}
-	if wanted&anyNumber != 0 && !isCode(text) {
-		ways |= numberFits(text, spelling.Point, wanted&(pointInteger|pointDecimal))
-		ways |= numberFits(text, spelling.Comma, wanted&(commaInteger|commaDecimal))
+	if !isCode(text) {
+		ways |= numberFits(text, spelling.Point, pointInteger|pointDecimal)
+		ways |= numberFits(text, spelling.Comma, commaInteger|commaDecimal)
 	}
 	if text == "t" || text == "f" || strings.EqualFold(text, "true") || strings.EqualFold(text, "false") {
 		ways |= boolean
 	}
-	if wanted&timestamp != 0 && isInstant(text) {
-		if ways |= timestamp; !strings.Contains(text, ":") {
-			ways |= date
-		}
+	if (ways == 0 || strings.HasSuffix(text, "infinity")) && isInstant(text) {
+		ways |= instantFits(text)
 	}
 	return ways
 }
 
-// isPlainInteger is the fast path: up to 18 digits, without a leading zero.
+func instantFits(text string) fits {
+	if strings.Contains(text, ":") {
+		return timestamp
+	}
+	return timestamp | date
+}
+
+// isISOInstant is the fast path for dates and timestamps.
+func isISOInstant(s string) bool {
+	if len(s) < len(time.DateOnly) || s[4] != '-' {
+		return false
+	}
+	_, ok := value.Parse(schema.Timestamp, s)
+	return ok
+}
+
+// isPlainInteger is the fast path for up to 18 digits, without a leading zero.
 func isPlainInteger(s string) bool {
 	for i := range len(s) {
 		if s[i] < '0' || s[i] > '9' {
@@ -139,10 +90,7 @@ func isCode(s string) bool {
 
 // numberFits returns which of a mark's two ways fit. Of fractions only ".0"
 // leaves an integer, since that is how some programs write integers beside NULLs.
-func numberFits(text string, mark spelling.Mark, wanted fits) fits {
-	if wanted == 0 {
-		return 0
-	}
+func numberFits(text string, mark spelling.Mark, ways fits) fits {
 	key, ok := spelling.Number(schema.Decimal, text, mark)
 	if !ok {
 		return 0
@@ -150,13 +98,13 @@ func numberFits(text string, mark spelling.Mark, wanted fits) fits {
 	_, fraction, marked := strings.Cut(text, string(mark))
 	if !marked || fraction == "0" {
 		if _, ok := spelling.Number(schema.Integer, text, mark); ok {
-			return wanted
+			return ways
 		}
 	}
 	if !marked && !strings.ContainsAny(text, "eE") && math.Abs(value.KeyFloat(key)) >= 1<<63 && text[len(text)-1] <= '9' {
 		return 0 // an identifier too long for an integer keeps its digits as text
 	}
-	return wanted & (pointDecimal | commaDecimal)
+	return ways & (pointDecimal | commaDecimal)
 }
 
 // isInstant reports whether text is a date under some order. Whether the order
@@ -173,17 +121,6 @@ func isInstant(text string) bool {
 		_, ok := d.Key(schema.Timestamp, order)
 		return ok
 	})
-}
-
-// decimalComma reports whether some column needs a decimal comma, and none a point.
-func (f *Folder) decimalComma(columns []fits) bool {
-	if f.options.DecimalMark != "" {
-		return f.options.DecimalMark == spelling.Comma
-	}
-	needs := func(way fits) bool {
-		return slices.ContainsFunc(columns, func(c fits) bool { return c&(pointDecimal|commaDecimal) == way })
-	}
-	return needs(commaDecimal) && !needs(pointDecimal)
 }
 
 // best returns the narrowest type that fits.
