@@ -29,7 +29,7 @@ type Options struct {
 
 // Check reports an option that has no meaning.
 func (o Options) Check() error {
-	if d := o.Delimiter; len(d) > 1 || d != "" && (d[0] >= 0x80 || strings.Contains("\"\\\r\n", d)) {
+	if d := o.Delimiter; len(d) > 1 || d != "" && (d[0] >= 0x80 || strings.ContainsAny(d, "\"\\\r\n")) {
 		return fmt.Errorf("--delimiter takes one ASCII character other than a quote, backslash or line break, not %q", d)
 	}
 	if !slices.Contains([]Quoting{"", Quotes, Backslashes, Bare}, o.Quoting) {

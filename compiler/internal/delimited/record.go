@@ -48,9 +48,9 @@ func (r *recordReader) read() error {
 	r.Fields = r.Fields[:0]
 	for len(r.Fields) < maxFields {
 		r.readPlain()
-		if r.more() && r.text[r.pos] == r.delimiter {
+		if r.more() && r.text[r.pos] == '\n' {
 			r.pos++
-			continue
+			return nil
 		}
 		if err := r.finishField(); err != nil {
 			return err
@@ -73,13 +73,21 @@ func (r *recordReader) read() error {
 	return fmt.Errorf("the row has more than %d fields", maxFields)
 }
 
+// readPlain reads fields until one stops at anything but a delimiter.
 func (r *recordReader) readPlain() {
-	s, stops, end := r.text, &r.stops, r.pos
-	for end < len(s) && !stops[s[end]] {
-		end++
+	s, stops, delimiter, fields := r.text, &r.stops, r.delimiter, r.Fields
+	for start := r.pos; ; {
+		end := start
+		for end < len(s) && !stops[s[end]] {
+			end++
+		}
+		fields = append(fields, Field{Text: s[start:end], offset: start})
+		if end == len(s) || s[end] != delimiter || len(fields) == maxFields {
+			r.Fields, r.pos = fields, end
+			return
+		}
+		start = end + 1
 	}
-	r.Fields = append(r.Fields, Field{Text: s[r.pos:end], offset: r.pos})
-	r.pos = end
 }
 
 // finishField reads on, if readPlain stopped at a backslash or an opening quote.

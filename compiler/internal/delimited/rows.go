@@ -23,6 +23,9 @@ func (r *Rows) Next() bool {
 			r.err = r.ErrorAt(len(r.Fields)-1, err)
 			return false
 		}
+		if len(r.Fields) == width && width > 1 && !r.file.padded {
+			return true
+		}
 		r.tidy()
 		switch have := len(r.Fields); {
 		case have == 1 && r.Fields[0].Text == endOfCopy && !r.Fields[0].Quoted:

@@ -65,7 +65,7 @@ func Sniff(ctx context.Context, path string, table *Expected, options Options) (
 // text starts after a line such as "sep=;", which names the delimiter for Excel.
 func (f *File) readings(head chunk) (readings []reading, top int) {
 	candidates := delimiters
-	first := recordReader{chunk: head, dialect: newDialect('\n', Bare)}
+	first := recordReader{chunk: head, dialect: newDialect(0, Bare)}
 	first.readPlain()
 	if line := strings.Trim(first.Fields[0].Text, `"`); len(line) == len("sep=;") && strings.EqualFold(line[:4], "sep=") &&
 		(Options{Delimiter: line[4:]}).Check() == nil {

@@ -26,6 +26,7 @@ type fields struct {
 	file           *delimited.File
 	options        *Options
 	nulls, missing []string
+	longestNull    int
 	// mark and order return the file's conventions, or "" if nothing settles them.
 	mark  func() spelling.Mark
 	order func() spelling.Order
@@ -40,6 +41,9 @@ func newFields(file *delimited.File, options *Options) *fields {
 		p.nulls, p.missing = options.Nulls, options.Nulls
 	case file.Quoting == delimited.Backslashes:
 		p.nulls = nullWords[:1]
+	}
+	for _, word := range p.nulls {
+		p.longestNull = max(p.longestNull, len(word))
 	}
 	return p
 }
@@ -62,8 +66,7 @@ func (p *fields) appendField(v *Vector, t schema.Type, f *delimited.Field) error
 
 // mayBeGrouped reports whether a plain number's point could set off thousands.
 func mayBeGrouped(s string) bool {
-	s = strings.TrimRight(s, " ")
-	return len(s) > 4 && s[len(s)-4] == '.'
+	return len(s) > 4 && (s[len(s)-4] == '.' || s[len(s)-1] == ' ') // which may hide one
 }
 
 func (p *fields) isNull(f *delimited.Field) bool {
@@ -76,7 +79,7 @@ func (p *fields) isNull(f *delimited.Field) bool {
 func (p *fields) isMissing(text string) bool { return text == "" || slices.Contains(p.missing, text) }
 
 func (p *fields) appendText(v *Vector, f *delimited.Field) error {
-	if p.isNull(f) {
+	if len(f.Text) <= p.longestNull && p.isNull(f) {
 		v.appendText("", true)
 		return nil
 	}
