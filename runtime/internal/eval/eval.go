@@ -69,7 +69,7 @@ func tidy(rows float64) float64 {
 		return 0
 	}
 	rows = min(rows, maxRows)
-	if whole := math.Round(rows); math.Abs(rows-whole) <= rounding*whole {
+	if whole := math.RoundToEven(rows); math.Abs(rows-whole) <= rounding*whole {
 		return whole
 	}
 	return rows

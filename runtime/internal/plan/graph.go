@@ -41,12 +41,12 @@ func (g *Graph) neighbours(rels logic.Rels) (near logic.Rels) {
 	return near
 }
 
-// AppendConnected appends every connected set of the first tables, once each. It
-// stops, and reports false, when dst would grow past limit.
+// AppendConnected appends every connected set of the first tables, once each and
+// nearly in ascending order. It stops, and reports false, when dst would grow past limit.
 func (g *Graph) AppendConnected(dst []logic.Rels, tables, limit int) ([]logic.Rels, bool) {
 	ok := true
-	for i := tables - 1; i >= 0 && ok; i-- {
-		dst, ok = g.grow(dst, 1<<i, g[i], 2<<i-1, limit)
+	for i := 0; i < tables && ok; i++ {
+		dst, ok = g.grow(dst, 1<<i, g[i], -(1 << i), limit)
 	}
 	return dst, ok
 }
@@ -57,12 +57,10 @@ func (g *Graph) grow(dst []logic.Rels, set, near, barred logic.Rels, limit int) 
 		return dst, false
 	}
 	dst = append(dst, set)
-	for open, ok := near&^barred, true; open != 0; open &= open - 1 {
+	ok := true
+	for open := near &^ barred; open != 0 && ok; open &= open - 1 {
 		next := open.First()
-		barred |= 1 << next
-		if dst, ok = g.grow(dst, set|1<<next, near|g[next], barred, limit); !ok {
-			return dst, false
-		}
+		dst, ok = g.grow(dst, set|1<<next, near|g[next], barred|open, limit)
 	}
-	return dst, true
+	return dst, ok
 }
