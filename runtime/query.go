@@ -99,6 +99,9 @@ func (q *Query) Err() error { return q.logic.Err }
 
 // edit starts a change to the query, and returns the handle of what it makes.
 func (q *Query) edit() handle {
+	if q.logic.Conds == nil { // the zero Query can be built, though never estimated
+		q.Reset()
+	}
 	q.stage = described
 	return handle{q, q.epoch}
 }

@@ -19,7 +19,8 @@ type Subplan struct {
 // Subplan returns the rows of the join of some of a query's tables: the estimate
 // of a query with those tables alone, the conditions among them, the equalities
 // that the others imply, and no grouping or limit. An outer, semi or anti join
-// counts if the set has tables of both its sides.
+// counts if the set has tables of both its sides. A condition that is always
+// false, such as x = NULL in SQL, is on no table and empties every set.
 //
 // Calls for one Query share their work, until it is changed or another is searched.
 func (e *Estimator) Subplan(q *Query, rels Rels) (float64, error) {

@@ -15,6 +15,12 @@ type key struct {
 
 // attachBlocks hangs each block from its left side, by the widest key that its equalities give.
 func (b *builder) attachBlocks() {
+	for i := range b.clauses {
+		if c := &b.clauses[i]; c.role == attachment && !c.rels.Within(b.rels) {
+			c.a, c.b = b.standIn(c.a), b.standIn(c.b)
+			c.rels = c.a.Set() | c.b.Set()
+		}
+	}
 	for _, i := range b.order {
 		j := &b.joins[i]
 		if j.block == None {
@@ -31,6 +37,16 @@ func (b *builder) attachBlocks() {
 		block.Post = block.Kind != logic.Left && b.Nodes[b.leftTable(j.block)].Block != around
 		b.Posted = b.Posted || block.Post
 	}
+}
+
+// standIn returns a column that the sub-plan has and that is equal to c, or else c.
+func (b *builder) standIn(c logic.Col) logic.Col {
+	for _, m := range b.members {
+		if !b.rels.Has(c.Rel) && b.rels.Has(m.Rel) && b.equals(c, m.Col) {
+			return m.Col
+		}
+	}
+	return c
 }
 
 // weakenNotIn takes a correlated NOT IN for an anti join.

@@ -33,6 +33,9 @@ func (b *builder) sortClauses() {
 	b.clauses = b.clauses[:0]
 	for _, source := range b.Query.Clauses {
 		cond := &b.Query.Conds[source.Cond]
+		if !b.whole && b.Query.Grouped && cond.Kind == logic.Opaque && cond.Rels == 0 {
+			continue // it is a HAVING, and a sub-plan has no groups
+		}
 		null, waiting := b.nullsBelow(source)
 		c := clause{cond: source.Cond, rels: cond.Rels, a: cond.A, b: cond.B}
 		switch {

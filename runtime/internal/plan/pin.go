@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/schema"
 )
 
 // bindPins finds the tables whose filters list values for every column of a composite unique key.
@@ -26,10 +28,12 @@ func (p *Plan) pin(node int, key []uint32) bool {
 	for _, i := range key {
 		column := &p.Nodes[node].Table.Columns[i]
 		c := p.constraintOn(node, column)
-		if c == nil || !isList(c) {
+		if c == nil {
 			return false
 		}
-		most *= float64(len(c.Set.Intervals))
+		if most *= countValues(c); !(most < column.Table.Total) { // it would bound nothing
+			return false
+		}
 		p.pending = append(p.pending, Constraint{Column: column, Set: c.Set})
 	}
 	p.Pins = append(p.Pins, Pin{Node: node, Box: p.seal(1), Most: most})
@@ -46,6 +50,25 @@ func (p *Plan) constraintOn(node int, column *catalog.Column) *Constraint {
 		return nil
 	}
 	return p.Filters[p.Nodes[node].On].Find(column)
+}
+
+// countValues returns how many values a constraint allows, or infinity. Neighbours
+// in a list of integers or dates have become one range.
+func countValues(c *Constraint) (n float64) {
+	for _, v := range c.Set.Intervals {
+		switch discrete := c.Column.Type == schema.Integer || c.Column.Type == schema.Date; {
+		case v.IsPoint():
+			n++
+		case discrete && v.Lo.Key > 0 && v.Hi.Side != valueset.Top:
+			n += float64(v.Hi.Key - v.Lo.Key)
+		default:
+			return math.Inf(1)
+		}
+	}
+	if c.Set.Null {
+		return math.Inf(1)
+	}
+	return n
 }
 
 // isList reports whether a constraint names single values only.

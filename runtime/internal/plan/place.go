@@ -40,7 +40,9 @@ func (b *builder) placeFilters() {
 		case !c.rels.Within(b.rels):
 		case c.role == gate:
 			b.placeGate(c)
-		case c.role == guess || c.role == attachment:
+		case c.role == attachment:
+			b.Guesses = append(b.Guesses, Guess{Cond: None, A: c.a, B: c.b, Block: c.block})
+		case c.role == guess:
 			b.Guesses = append(b.Guesses, Guess{Cond: c.cond, Block: c.block})
 		}
 	}
