@@ -29,8 +29,7 @@ func (e *Estimator) Estimate(q *Query) (float64, error) {
 	if err := e.admit(q); err != nil {
 		return 0, err
 	}
-	rows := e.eval.Estimate(&q.plans)
-	return min(max(rows-q.logic.Offset, 0), q.logic.Limit), nil
+	return q.logic.Limited(e.eval.Estimate(&q.plans)), nil
 }
 
 // admit checks that a query can be estimated, and binds it.

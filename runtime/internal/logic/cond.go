@@ -191,7 +191,7 @@ func (q *Query) Negate(cond int) int {
 		}
 		c.Negated = !c.Negated
 	case Opaque:
-		c.Selectivity = 1 - c.Selectivity
+		c.Selectivity, c.Negated = 1-c.Selectivity, !c.Negated
 	case In, Prefix:
 		c.Negated = !c.Negated
 	}

@@ -129,6 +129,9 @@ func (q *Query) Fail(cause string) {
 // All returns the set of the query's tables.
 func (q *Query) All() Rels { return 1<<len(q.Rels) - 1 }
 
+// Limited returns how many of some rows the query's offset and limit leave.
+func (q *Query) Limited(rows float64) float64 { return min(max(rows-q.Offset, 0), q.Limit) }
+
 // Name returns a column's name after its table's alias.
 func (q *Query) Name(c Col) string { return q.Rels[c.Rel].Alias + "." + c.Column.Name }
 

@@ -47,6 +47,18 @@ func (b *builder) simplifyJoins(halves uint64) (met int) {
 	return met
 }
 
+// Joins returns the joins of a query that was built whole. Unless it has a FULL
+// join, whose halves may differ in this, the outer joins are weakened.
+func (s *Set) Joins() []logic.Join {
+	joins := slices.Clone(s.builder.Query.Joins)
+	if !slices.ContainsFunc(s.builder.joins, func(j join) bool { return j.full }) {
+		for i, j := range s.builder.joins {
+			joins[i] = j.Join
+		}
+	}
+	return joins
+}
+
 func count(b bool) int {
 	if b {
 		return 1
