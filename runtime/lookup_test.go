@@ -1,0 +1,137 @@
+package runtime_test
+
+import (
+	"fmt"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/glue-cardest/glue/compiler"
+	"github.com/glue-cardest/glue/runtime"
+)
+
+const (
+	accounts = 2000
+	// Account heavyKey has heavyRows entries, and every other its id modulo 5.
+	heavyKey, heavyRows = 777, 3000
+	entries             = 2*accounts - heavyKey%5 + heavyRows
+	lastDay             = "2024-12-31"
+	ledgerJoin          = "SELECT * FROM accounts a JOIN entries e ON e.account = a.id "
+)
+
+// ledgerFiles is a database whose counts are plain to see.
+var ledgerFiles = sync.OnceValue(func() map[string]string {
+	var accountRows, entryRows strings.Builder
+	last, _ := time.Parse(time.DateOnly, lastDay)
+	for id := 1; id <= accounts; id++ {
+		fmt.Fprintf(&accountRows, "%d,code-%d,%d,%d,%s\n", id, id*id, id/40, id%40, last.AddDate(0, 0, -id%700).Format(time.DateOnly))
+		rows := id % 5
+		if id == heavyKey {
+			rows = heavyRows
+		}
+		for line := range rows {
+			fmt.Fprintf(&entryRows, "%d,%d,%d\n", id, line, (id+line)%100)
+		}
+	}
+	return map[string]string{
+		"schema.sql": `CREATE TABLE accounts (id integer PRIMARY KEY, code text UNIQUE, branch integer, number integer, opened date, UNIQUE (branch, number));
+			CREATE TABLE entries (account integer REFERENCES accounts, line integer, amount integer, PRIMARY KEY (account, line));`,
+		"accounts.csv": "id,code,branch,number,opened\n" + accountRows.String(),
+		"entries.csv":  "account,line,amount\n" + entryRows.String(),
+	}
+})
+
+func ledger(t *testing.T, options compiler.Options) []byte {
+	t.Helper()
+	return must(compile(t.TempDir(), ledgerFiles(), options))(t)
+}
+
+func wantBetween(t *testing.T, m *runtime.Model, sql string, above, atMost float64) {
+	t.Helper()
+	if got := estimate(t, m, sql); got <= above || got > atMost {
+		t.Errorf("%s: got %v rows, want more than %v and at most %v", sql, got, above, atMost)
+	}
+}
+
+func TestLookups(t *testing.T) {
+	t.Parallel()
+	for _, options := range []compiler.Options{
+		{Preset: compiler.OLTP}, {Leaf: compiler.HistogramLeaf, Regions: 4}, {Leaf: compiler.SPNLeaf}, {Leaf: compiler.SampleLeaf},
+	} {
+		t.Run(fmt.Sprint(options.Preset, options.Leaf), func(t *testing.T) {
+			artifact := ledger(t, options)
+			m := load(t, artifact)
+			heavyKeyHasItsFanout(t, m)
+			uniqueKeyHasOneRow(t, m)
+			newerValuesHaveRows(t, m, load(t, artifact, runtime.NoExtrapolation()))
+		})
+	}
+}
+
+func heavyKeyHasItsFanout(t *testing.T, m *runtime.Model) {
+	wantRows(t, m, fmt.Sprint(ledgerJoin, "WHERE a.id = ", heavyKey), heavyRows)
+	wantRows(t, m, fmt.Sprint("SELECT * FROM entries WHERE account = ", heavyKey), heavyRows)
+	wantRows(t, m, fmt.Sprint("SELECT * FROM entries a JOIN entries b USING (account) WHERE b.account = ", heavyKey), heavyRows*heavyRows)
+	wantBetween(t, m, fmt.Sprint(ledgerJoin, "WHERE e.account = ", heavyKey+1), 0, 4)
+}
+
+func uniqueKeyHasOneRow(t *testing.T, m *runtime.Model) {
+	const one = 1 + 1e-5
+	for _, id := range []int{1, 44, heavyKey, accounts - 1} {
+		wantBetween(t, m, fmt.Sprint("SELECT * FROM accounts WHERE id = ", id), 0.99, one)
+		wantBetween(t, m, fmt.Sprintf("SELECT * FROM accounts WHERE code = 'code-%d'", id*id), 0, one)
+		wantBetween(t, m, fmt.Sprintf("SELECT * FROM accounts WHERE branch = %d AND number = %d", id/40, id%40), 0, one)
+		wantBetween(t, m, fmt.Sprintf("%sWHERE a.id = %d AND e.line = 0", ledgerJoin, id), 0, one)
+		wantBetween(t, m, fmt.Sprintf("SELECT * FROM entries WHERE account = %d AND line IN (0, 1)", id), 0, 2*one)
+	}
+}
+
+func newerValuesHaveRows(t *testing.T, m, frozen *runtime.Model) {
+	const mean = float64(entries) / accounts
+	newDay := "SELECT * FROM accounts WHERE opened > '" + lastDay + "'"
+	for sql, most := range map[string]float64{
+		fmt.Sprint("SELECT * FROM accounts WHERE id = ", accounts+1): 1.001,
+		fmt.Sprint(ledgerJoin, "WHERE a.id = ", accounts+500):        1.001 * mean,
+		newDay: estimate(t, m, strings.Replace(newDay, ">", ">=", 1)),
+	} {
+		wantBetween(t, m, sql, most/10, most)
+		wantRows(t, frozen, sql, 0)
+	}
+	wantRows(t, m, "SELECT * FROM accounts WHERE opened < '1990-01-01'", 0)
+	wantRows(t, m, "SELECT * FROM entries WHERE amount > 99", 0)
+}
+
+func TestResize(t *testing.T) {
+	t.Parallel()
+	m := load(t, ledger(t, compiler.Options{}))
+	accountTable, id := resolve(t, m, "accounts", "id")
+	entryTable, account := resolve(t, m, "entries", "account")
+	for _, c := range []struct {
+		name              string
+		accounts, entries float64 // their growth
+		key               int64
+		want              [3]float64 // accounts, entries, and their join
+	}{
+		{"as built", 1, 1, 0, [3]float64{accounts, entries, entries}},
+		{"more entries", 1, 3, 0, [3]float64{accounts, 3 * entries, 3 * entries}},
+		{"more accounts", 2, 1, 0, [3]float64{2 * accounts, entries, entries}},
+		{"no entries", 2, 0, 0, [3]float64{2 * accounts, 0, 0}},
+		{"one key, more entries", 1, 3, heavyKey, [3]float64{1, 3 * entries, 3 * heavyRows}},
+		{"one key, more of both", 2, 2, heavyKey, [3]float64{1, 2 * entries, heavyRows}},
+	} {
+		q := m.NewQuery()
+		a, e := q.From(accountTable, ""), q.From(entryTable, "")
+		q.Where(q.CompareColumns(a.Col(id), runtime.Equal, e.Col(account)))
+		if c.key != 0 {
+			q.Where(q.Compare(a.Col(id), runtime.Equal, runtime.Int(c.key)))
+		}
+		q.Resize(a, c.accounts*accounts)
+		q.Resize(e, c.entries*entries)
+		for i, p := range must(m.NewEstimator().Subplans(nil, q))(t) {
+			if !near(p.Rows, c.want[i]) {
+				t.Errorf("%s: sub-plan %b has %v rows, want %v", c.name, p.Rels, p.Rows, c.want[i])
+			}
+		}
+	}
+}
