@@ -3,7 +3,7 @@
 
 MODULE_big = glue
 PGFILEDESC = "glue - row counts from glueq serve"
-OBJS = $(addprefix src/, clause.o client.o condition.o constant.o describe.o estimates.o hooks.o rows.o selectivity.o)
+OBJS = $(addprefix src/, clause.o client.o condition.o constant.o describe.o estimates.o hooks.o parameterized.o recost.o rows.o selectivity.o)
 PG_CFLAGS = -Wextra -Wno-unused-parameter -Wno-declaration-after-statement
 
 # Only the planner calls it, so JIT has no use for its bitcode, which would need clang.

@@ -96,6 +96,21 @@ func (w *world) testParameterized(t *testing.T) {
 	}
 }
 
+// testSkewAcrossThree joins heavy keys three times over, which no pair of the tables foretells.
+func (w *world) testSkewAcrossThree(t *testing.T) {
+	const sql = "SELECT 1 FROM customers c, orders o, reviews r WHERE o.customer_id = c.id AND r.customer_id = c.id"
+	for _, only := range []string{"nestloop", "hashjoin", "mergejoin"} {
+		for _, geqo := range []string{"SET geqo_threshold = 2", "RESET geqo_threshold"} {
+			s := w.session(t, geqo, "SET enable_nestloop = off", "SET enable_hashjoin = off", "SET enable_mergejoin = off", "SET enable_"+only+" = on")
+			if plan := s.plan(sql); plan.Rows < 100_000 || plan.Cost < 0.01*plan.Rows { // cpu_tuple_cost
+				t.Errorf("with %s, %v rows cost %v", only, plan.Rows, plan.Cost)
+			} else if only == "nestloop" {
+				expectRows(t, "for each outer row", plan.Plans[1].Rows, plan.Rows/plan.Plans[0].Rows)
+			}
+		}
+	}
+}
+
 func (w *world) testParallel(t *testing.T) {
 	for _, sql := range []string{skewed, "SELECT * FROM orders WHERE express AND status = 'returned'"} {
 		gather := w.session(t, append(inParallel, "SET enable_indexscan = off")...).plan(sql)

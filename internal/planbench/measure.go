@@ -18,9 +18,8 @@ const (
 	// topSpeed is more rows a second than one PostgreSQL process can join and count.
 	// A query whose result alone would take past the timeout is not run.
 	topSpeed = 50e6
-	// A plan's time is the best of runs runs, or of as many as start within patience.
-	runs     = 3
-	patience = 300 * time.Millisecond
+	// rounds is the most runs of one plan.
+	rounds = 5
 	// plannings is how many planning times a query's median is taken from.
 	plannings = 9
 
@@ -40,7 +39,7 @@ func (b *bench) measure(ctx context.Context, statement sqlfile.Statement) (m mea
 	m.Statement = statement
 	for planner, session := range b.sessions {
 		// A prepared statement keeps its plan, so that running it leaves planning out.
-		if _, err := session.Exec(ctx, "DEALLOCATE ALL; RESET statement_timeout; PREPARE q AS "+m.SQL); err != nil {
+		if _, err := session.Exec(ctx, "DEALLOCATE ALL; PREPARE q AS "+m.SQL); err != nil {
 			return m, err
 		}
 		if m.plans[planner], err = explain(ctx, session, "(COSTS OFF) EXECUTE q"); err != nil {
@@ -54,14 +53,8 @@ func (b *bench) measure(ctx context.Context, statement sqlfile.Statement) (m mea
 	if err := b.timePlanning(ctx, &m); err != nil {
 		return m, err
 	}
-	for planner, plan := range m.plans {
-		if first := slices.Index(m.plans[:], plan); first < planner {
-			m.times[planner] = m.times[first]
-		} else if m.times[planner], err = b.timeRuns(ctx, b.sessions[planner], m.Count); err != nil {
-			return m, err
-		}
-	}
-	return m, nil
+	err = b.timePlans(ctx, &m)
+	return m, err
 }
 
 func explain(ctx context.Context, session *pgx.Conn, what string) (string, error) {
@@ -91,28 +84,54 @@ func (b *bench) timePlanning(ctx context.Context, m *measurement) error {
 	return nil
 }
 
-func (b *bench) timeRuns(ctx context.Context, session *pgx.Conn, want float64) (time.Duration, error) {
-	best := b.timeout
-	if want > topSpeed*b.timeout.Seconds() {
-		return best, nil
+// timePlans runs each different plan in turn, for some rounds, and keeps its best time.
+func (b *bench) timePlans(ctx context.Context, m *measurement) error {
+	m.times = [planners]time.Duration{b.timeout, b.timeout, b.timeout}
+	if m.Count > topSpeed*b.timeout.Seconds() {
+		return nil
 	}
-	if _, err := session.Exec(ctx, fmt.Sprint("SET statement_timeout = ", b.timeout.Milliseconds())); err != nil {
-		return 0, err
-	}
-	for i, began := 0, time.Now(); i < runs && time.Since(began) < patience; i++ {
-		var count float64
-		start := time.Now()
-		err := session.QueryRow(ctx, "EXECUTE q").Scan(&count)
-		best = min(best, time.Since(start))
-		if failure, ok := errors.AsType[*pgconn.PgError](err); ok && failure.Code == queryCanceled {
-			break
-		} else if err != nil {
-			return 0, err
-		} else if count != want {
-			return 0, fmt.Errorf("the query returned %.0f, not %.0f", count, want)
+	for round, began := 0, time.Now(); round == 0 || m.deserves(round, time.Since(began), b.timeout); round++ {
+		for planner, plan := range m.plans {
+			if first := slices.Index(m.plans[:], plan); first < planner {
+				m.times[planner] = m.times[first]
+				continue
+			}
+			took, err := b.timeRun(ctx, b.sessions[planner], m.Count)
+			if err != nil {
+				return err
+			}
+			m.times[planner] = min(m.times[planner], took)
 		}
 	}
-	return best, nil
+	return nil
+}
+
+// deserves reports whether a query gets another round. Noise matters only between different plans.
+func (m *measurement) deserves(round int, spent, timeout time.Duration) bool {
+	alike := m.plans[glue] == m.plans[native] && m.plans[exact] == m.plans[native]
+	switch {
+	case round >= rounds || slices.Min(m.times[:]) >= timeout:
+		return false
+	case alike:
+		return spent < timeout/20
+	}
+	return round < 2 || spent < timeout/2 || m.slowed()
+}
+
+func (b *bench) timeRun(ctx context.Context, session *pgx.Conn, want float64) (time.Duration, error) {
+	script := fmt.Sprintf("SET LOCAL statement_timeout = %d; EXECUTE q", b.timeout.Milliseconds())
+	start := time.Now()
+	results, err := session.PgConn().Exec(ctx, script).ReadAll()
+	took := time.Since(start)
+	if failure, ok := errors.AsType[*pgconn.PgError](err); ok && failure.Code == queryCanceled {
+		return b.timeout, nil
+	} else if err != nil {
+		return 0, err
+	}
+	if got := fmt.Sprintf("%s", results[1].Rows); got != fmt.Sprintf("[[%.0f]]", want) {
+		return 0, fmt.Errorf("the query returned %s, not a count of %.0f", got, want)
+	}
+	return took, nil
 }
 
 func median(times []time.Duration) time.Duration {

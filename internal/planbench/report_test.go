@@ -9,10 +9,10 @@ import (
 )
 
 func TestReport(t *testing.T) {
-	query := func(line int, times ...time.Duration) measurement {
+	query := func(line int, times ...int) measurement {
 		m := measurement{Statement: sqlfile.Statement{Line: line}, worst: 7, planning: [exact]time.Duration{100e3, 130e3}}
 		for planner, tenths := range times {
-			m.times[planner] = tenths * time.Second / 10
+			m.times[planner] = time.Duration(tenths) * time.Second / 10
 		}
 		return m
 	}

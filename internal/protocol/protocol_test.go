@@ -93,7 +93,8 @@ func TestMalformedRequests(t *testing.T) {
 			t.Errorf("got %v, want an error with %q", err, cause)
 		}
 	}
-	body := append(everything().Append(nil)[headerSize:], 0)
+	body := everything().Append(nil)[headerSize:]
+	body = append(body, 0)
 	for size := range len(body) + 1 {
 		if err := new(Request).Decode(body[:size]); (err == nil) != (size == len(body)-1) {
 			t.Errorf("with %d of %d bytes: %v", size, len(body)-1, err)

@@ -77,8 +77,8 @@ position(const GlueQuery *query, GlueSet tables)
 	return low;
 }
 
-static GlueSubplan *
-recall(const GlueQuery *query, GlueSet tables)
+GlueSubplan *
+glue_recall(const GlueQuery *query, GlueSet tables)
 {
 	int			at = position(query, tables);
 
@@ -88,7 +88,7 @@ recall(const GlueQuery *query, GlueSet tables)
 static void
 remember(GlueQuery *query, GlueSubplan subplan)
 {
-	if (recall(query, subplan.tables) != NULL)
+	if (glue_recall(query, subplan.tables) != NULL)
 		return;
 	if (query->nsubplans == query->capacity)
 	{
@@ -118,7 +118,7 @@ read_reply(GlueQuery *query, StringInfo in, uint64 most)
 	if (count > most || in->cursor + 16 * (int) count != in->len)
 		return false;
 
-	GlueSubplan *subplans = palloc(count * sizeof *subplans);
+	GlueSubplan *subplans = palloc0(count * sizeof *subplans);
 
 	for (uint64 i = 0; i < count; i++)
 	{
@@ -215,8 +215,8 @@ glue_estimate(GlueQuery *query, GlueSet tables)
 {
 	if (tables == 0 || (tables & ~query->known) != 0)
 		return GLUE_NO_ESTIMATE;
-	if (query->on_demand && recall(query, tables) == NULL && may_ask(query))
+	if (query->on_demand && glue_recall(query, tables) == NULL && may_ask(query))
 		ask(query, &tables, 1);
-	remember(query, (GlueSubplan) {tables, GLUE_NO_ESTIMATE});	/* unless there is better */
-	return recall(query, tables)->rows;
+	remember(query, (GlueSubplan) {.tables = tables, .rows = GLUE_NO_ESTIMATE});	/* unless there is better */
+	return glue_recall(query, tables)->rows;
 }

@@ -5,8 +5,9 @@
  * describe.c     a query as a request, with clause.c, condition.c and constant.c
  * client.c       the socket, and every way in which it can fail
  * estimates.c    what the server said of each query that is being planned
- * rows.c         those counts, put into relations and their paths
+ * rows.c         those counts, put into relations and their paths, with parameterized.c
  * selectivity.c  and into the join clauses that paths are costed by
+ * recost.c       a second try at the paths of a join where that was not enough
  */
 #ifndef GLUE_H
 #define GLUE_H
@@ -29,6 +30,7 @@ typedef struct GlueSubplan
 {
 	GlueSet		tables;
 	double		rows;			/* or GLUE_NO_ESTIMATE */
+	struct GlueKept *kept;		/* see recost.c */
 } GlueSubplan;
 
 /* One level of a query. It lasts as long as the planner's memory for it. */
@@ -46,6 +48,7 @@ typedef struct GlueQuery
 	int			nsubplans;
 	int			capacity;
 	double	   *wait_left;		/* in milliseconds; shared by a statement's levels */
+	bool		recosting;		/* the join hook is being called from within itself */
 
 	dlist_node	link;
 	MemoryContextCallback on_reset;
@@ -83,14 +86,25 @@ extern void glue_report_success(void);
 /* estimates.c */
 extern GlueQuery *glue_find_query(const PlannerInfo *root);
 extern GlueQuery *glue_begin_query(PlannerInfo *root);
+extern GlueSubplan *glue_recall(const GlueQuery *query, GlueSet tables);
 extern double glue_estimate(GlueQuery *query, GlueSet tables);
 
 /* rows.c */
+extern void glue_set_path_rows(Path *path, double rows);
 extern void glue_size_tables(GlueQuery *query, RelOptInfo *first);
 extern void glue_size_scan(GlueQuery *query, RelOptInfo *rel);
 extern bool glue_size_join(GlueQuery *query, RelOptInfo *join);
 extern void glue_extend_join(GlueQuery *query, RelOptInfo *join, RelOptInfo *outer, RelOptInfo *inner,
 							 JoinPathExtraData *extra);
+
+/* parameterized.c */
+extern void glue_size_parameterized(GlueQuery *query, Path *path);
+extern void glue_resize_parameterized(GlueQuery *query, Path *copy, const RelOptInfo *outer, double rows);
+
+/* recost.c */
+extern void glue_recost_join(GlueQuery *query, RelOptInfo *join, RelOptInfo *outer, RelOptInfo *inner,
+							 JoinPathExtraData *extra);
+extern void glue_keep_paths(GlueQuery *query, RelOptInfo *join);
 
 /* selectivity.c */
 extern JoinType glue_join_between(const PlannerInfo *root, Relids outer, Relids inner);

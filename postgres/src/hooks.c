@@ -48,10 +48,20 @@ after_join_paths(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer, RelOptI
 {
 	GlueQuery  *query = glue_find_query(root);
 
+	if (query != NULL && query->recosting)
+		return;
 	if (query != NULL && !glue_size_join(query, join) && type == extra->sjinfo->jointype)
 		glue_extend_join(query, join, outer, inner, extra);
+
+	/* An extension that was loaded later may add paths that we would never see, and so lose. */
+	bool		may_recost = query != NULL && set_join_pathlist_hook == after_join_paths;
+
+	if (may_recost && type == JOIN_INNER && extra->sjinfo->jointype == JOIN_INNER)
+		glue_recost_join(query, join, outer, inner, extra);
 	if (earlier_join_hook)
 		earlier_join_hook(root, join, outer, inner, type, extra);
+	if (may_recost)
+		glue_keep_paths(query, join);
 }
 
 /* The hook above is not called for a join with a constant condition, which mostly is the last. */

@@ -15,8 +15,8 @@
 /* The share of a process that the planner expects a leader to lose to each of its workers. */
 #define LEADER_LOSS 0.3
 
-static void
-set_path_rows(Path *path, double rows)
+void
+glue_set_path_rows(Path *path, double rows)
 {
 	rows = clamp_row_est(rows);
 	path->total_cost = Max(path->startup_cost, path->total_cost + path->pathtarget->cost.per_tuple * (rows - path->rows));
@@ -47,76 +47,10 @@ set_rows(RelOptInfo *rel, double rows)
 	{
 		Path	   *path = lfirst(cell);
 
-		set_path_rows(path, path->param_info ? Min(path->rows, rel->rows) : rel->rows);
+		glue_set_path_rows(path, path->param_info ? Min(path->rows, rel->rows) : rel->rows);
 	}
 	foreach(cell, rel->partial_pathlist)
-		set_path_rows(lfirst(cell), rel->rows / processes(lfirst(cell)));
-}
-
-/* Returns the share of the cross product of some tables that their filters keep. */
-static double
-share_kept(PlannerInfo *root, Relids tables)
-{
-	double		share = 1;
-
-	for (int i = -1; (i = bms_next_member(tables, i)) >= 0;)
-		share *= root->simple_rel_array[i]->rows / Max(root->simple_rel_array[i]->tuples, root->simple_rel_array[i]->rows);
-	return share;
-}
-
-/*
- * The planner charges an index scan for the rows of an average key, but a join may
- * meet the heavy ones. Here it pays for the rest. It fetches the rows that it
- * returns and, unless keys are nearly unique, those that its filters drop; as they
- * may agree with the outer tables' filters, only what they drop beyond those counts.
- */
-static void
-charge_fetches(PlannerInfo *root, Path *path, double returned, double loops)
-{
-	RelOptInfo *rel = path->parent;
-	Cost		index_cost;
-	Selectivity share;
-
-	if (!IsA(path, IndexPath) && !IsA(path, BitmapHeapPath))
-		return;
-	cost_bitmap_tree_node(IsA(path, IndexPath) ? path : ((BitmapHeapPath *) path)->bitmapqual, &index_cost, &share);
-
-	double		paid = clamp_row_est(share * rel->tuples);
-	double		dropping = paid > 1 ? share_kept(root, PATH_REQ_OUTER(path)) / share_kept(root, rel->relids) : 1;
-	double		fetched = Min(returned * Max(dropping, 1), rel->tuples);
-
-	if (fetched <= paid)
-		return;
-
-	double		pages = index_pages_fetched(fetched * loops, rel->pages, 0, root) - index_pages_fetched(paid * loops, rel->pages, 0, root);
-
-	if (path->pathtype == T_IndexOnlyScan)
-		pages *= 1 - rel->allvisfrac;
-	path->total_cost += pages * random_page_cost / loops +
-		(fetched - paid) * (cpu_index_tuple_cost + cpu_operator_cost + cpu_tuple_cost + rel->baserestrictcost.per_tuple);
-}
-
-/* Gives a parameterized path the rows for each outer row that add up to the estimate of their join. */
-static void
-size_parameterized(GlueQuery *query, Path *path)
-{
-	RelOptInfo *rel = path->parent;
-	Relids		outer = PATH_REQ_OUTER(path);
-	JoinType	type = glue_join_between(query->root, outer, rel->relids);
-
-	/* The rows of a semi or anti join do not tell how many matches there are. */
-	if (type != JOIN_INNER && type != JOIN_LEFT)
-		return;
-
-	double		loops = glue_estimate(query, glue_set(query, outer));
-	double		joined = glue_estimate(query, glue_set(query, outer) | glue_set(query, rel->relids));
-
-	if (loops == GLUE_NO_ESTIMATE || joined == GLUE_NO_ESTIMATE)
-		return;
-	loops = clamp_row_est(loops);
-	set_path_rows(path, Min(joined / loops, rel->rows));
-	path->param_info->ppi_rows = path->rows;
-	charge_fetches(query->root, path, joined / loops, loops);
+		glue_set_path_rows(lfirst(cell), rel->rows / processes(lfirst(cell)));
 }
 
 static void
@@ -128,7 +62,7 @@ size_all_parameterized(GlueQuery *query, RelOptInfo *rel)
 		return;
 	foreach(cell, rel->pathlist)
 		if (((Path *) lfirst(cell))->param_info != NULL)
-			size_parameterized(query, lfirst(cell));
+			glue_size_parameterized(query, lfirst(cell));
 	list_sort(rel->pathlist, by_total_cost);	/* add_path counts on this order */
 }
 
