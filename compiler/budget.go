@@ -7,7 +7,6 @@ import (
 
 	"github.com/glue-cardest/glue/compiler/internal/count"
 	"github.com/glue-cardest/glue/compiler/internal/fit"
-	"github.com/glue-cardest/glue/compiler/internal/tune"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/artifact"
 )
@@ -19,13 +18,12 @@ const (
 	slack = 0.03
 	// tries is how often the aim is corrected for that.
 	tries = 4
+	// matrixShare is the most of the budget that goes to fanout matrices, and
+	// leastShare the most that goes to a model with its coarsest histograms.
+	matrixShare, leastShare = 0.25, 0.6
+	// A matrix may have maxCellsFactor times the preset's cells, where each gains cellGain of what a split must.
+	maxCellsFactor, cellGain = 3, 0.6
 )
-
-var maxCellsFactor, cellGain = int(tune.F("CFAC", 3)), tune.F("CGAIN", 1)
-
-// matrixShare is the most of the budget that goes to fanout matrices, and
-// leastShare the most that goes to a model with its coarsest histograms.
-var matrixShare, leastShare = tune.F("MATRIX", 0.25), tune.F("LEAST", 0.6)
 
 // BudgetError is the error for a budget that no model of the database fits.
 type BudgetError struct {
@@ -41,7 +39,7 @@ func (e *BudgetError) Error() string {
 // for histograms, it gives up regions.
 func (c *compilation) freeze(ctx context.Context) error {
 	caps := count.Caps{Regions: maxRegions, Total: int(matrixShare * float64(c.settings.budget) / cellBytes)}
-	caps.Free, caps.Matrix, caps.Price = c.settings.cells, maxCellsFactor*c.settings.cells, c.settings.gain*cellGain
+	caps.Free, caps.Matrix, caps.Price = c.settings.cells, maxCellsFactor*c.settings.cells, cellGain*c.settings.gain
 	if c.old != nil {
 		caps.Matrix, caps.Price = caps.Matrix*regrowth, 0
 	}

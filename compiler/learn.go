@@ -20,6 +20,10 @@ const (
 	// column, and maxClosures the shapes that one table does that for.
 	maxClosureRows = 1 << 19
 	maxClosures    = 6
+	// fewKeys is the keys a region up to which more regions make a hub's look-ups and selective filters nearly exact.
+	fewKeys = 16
+	// ampleGain is how many times the least gain a table that owns no hub needs for the second half of its regions.
+	ampleGain = 8
 )
 
 // chooseTree is the search for the decomposition tree; a benchmark swaps in the worst.
@@ -93,11 +97,20 @@ func (c *compilation) limits(u *feature.Unit) divide.Limits {
 	if c.isExact() || c.recipe.Regions >= u.Size {
 		return divide.Limits{Regions: maxRegions, Exhaustive: true}
 	}
-	regions := c.settings.regions
-	if u.Table < 0 || slices.ContainsFunc(c.graph.LinksOf[u.Table], func(l *keys.Link) bool { return l == l.Domain.Owner }) {
-		regions = c.settings.hubRegions
+	s := c.settings
+	limits := divide.Limits{Regions: s.regions, Gain: s.gain}
+	switch {
+	case u.Table < 0:
+		limits.Regions = s.hubRegions
+	case !slices.ContainsFunc(c.graph.LinksOf[u.Table], func(l *keys.Link) bool { return l == l.Domain.Owner }):
+		limits.Ample, limits.AmpleGain = s.regions/2, ampleGain*s.gain
+	case u.Size <= fewKeys*s.smallHubRegions:
+		limits.Regions = s.smallHubRegions
+	default:
+		limits.Regions = s.hubRegions
 	}
-	return divide.Limits{Regions: int(math.Ceil(float64(regions) * c.guide.Share(u))), Gain: c.settings.gain}
+	limits.Regions = int(math.Ceil(float64(limits.Regions) * c.guide.Share(u)))
+	return limits
 }
 
 // isExact reports whether the options allow a region for every row.

@@ -102,7 +102,7 @@ func (r *recipe) settings() settings {
 		s.budget, s.price = r.Budget, 0
 	}
 	if r.Regions > 0 {
-		s.hubRegions, s.regions, s.gain, s.price = r.Regions, r.Regions, 0, 0
+		s.hubRegions, s.smallHubRegions, s.regions, s.gain, s.price = r.Regions, r.Regions, r.Regions, 0, 0
 	}
 	return s
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/divide"
 	"github.com/glue-cardest/glue/compiler/internal/feature"
 	"github.com/glue-cardest/glue/compiler/internal/fit"
-	"github.com/glue-cardest/glue/compiler/internal/tune"
 	"github.com/glue-cardest/glue/fbs"
 )
 
@@ -18,7 +17,7 @@ import (
 const regrowth = 2
 
 // worse is how many times the least gain of the build's splits a region must offer, to be split by an update.
-var worse = tune.F("WORSE", 2)
+const worse = 2
 
 // Change is what an update did to a table.
 type Change struct {

@@ -86,7 +86,7 @@ func TestUpdateRefusesAnotherSchema(t *testing.T) {
 	old := must(compiler.Build(t.Context(), dir, compiler.Options{})).Artifact
 	for want, ddl := range map[string]string{
 		"column users.age (text) is new": strings.Replace(forumSchema, "age int", "age text", 1),
-		"table colours is gone":          forumSchema[:strings.Index(forumSchema, "CREATE TABLE colours")],
+		"table colours is gone":          strings.Split(forumSchema, "CREATE TABLE colours")[0],
 		"its keys are not the same":      strings.Replace(forumSchema, " REFERENCES users", "", 1),
 	} {
 		writeFiles(t, dir, map[string]string{"schema.sql": ddl})

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 
 	"github.com/spf13/pflag"
@@ -116,13 +117,22 @@ func (c Command) run(ctx context.Context, called string, args []string, s Stream
 	return action(ctx, flags.Args(), s)
 }
 
+// secret matches the password of a server's URL, even one that was cleaned as a path.
+var secret = regexp.MustCompile(`(?i)(postgres(?:ql)?:/+[^\s:/@]*:)\S*(@)|(password=)[^\s&"]*`)
+
+// withoutSecrets hides passwords, since a URL given in the wrong place is quoted like any other argument.
+func withoutSecrets(message string) string { return secret.ReplaceAllString(message, "$1$3...$2") }
+
 // finish reports err, and returns the exit status for it.
 func finish(called string, err error, s Streams) int {
 	if err == nil {
 		return exitOK
 	}
-	if !errors.Is(err, ErrReported) {
-		s.Notef("%s: %v", called, err)
+	switch {
+	case errors.Is(err, context.Canceled):
+		s.Notef("%s: interrupted", called)
+	case !errors.Is(err, ErrReported):
+		s.Notef("%s: %s", called, withoutSecrets(err.Error()))
 	}
 	if errors.As(err, new(usageError)) {
 		s.Notef("Run '%s --help' for usage.", called)

@@ -79,3 +79,13 @@ func TestParseSize(t *testing.T) {
 		}
 	}
 }
+
+func TestMessagesHidePasswords(t *testing.T) {
+	for _, message := range []string{
+		`unexpected argument "postgres://ann:hunter2@db/shop"`, "stat postgres:/ann:hun@ter2@db: no such file", "open postgresql://db?password=hunter2&x=1",
+	} {
+		if got := withoutSecrets(message); strings.Contains(got, "ter2") || !strings.Contains(got, "db") {
+			t.Errorf("%s becomes %s", message, got)
+		}
+	}
+}

@@ -89,7 +89,7 @@ func (h *Histogram) row(i uint32) []float32 {
 // vectors are at least Width long; dst may be src, and scratch is neither.
 func (h *Histogram) Apply(dst, src []float32, c Cover, scratch []float32) {
 	dst = dst[:len(h.inverse)]
-	if h.shift == 0 && h.applyRange(dst, src, c) {
+	if h.shift == 0 && h.applyRange(dst, src, c) || h.applyPatched(dst, src, c, scratch) {
 		return
 	}
 	scratch = scratch[:len(dst)]
@@ -97,10 +97,67 @@ func (h *Histogram) Apply(dst, src []float32, c Cover, scratch []float32) {
 	kernel.Mul(dst, src, scratch)
 }
 
+// span returns the cumulative rows that cover most of a piece, or an empty span if its cells are quicker to add.
+func (h *Histogram) span(p Piece) (lo, hi uint32) {
+	lo, hi = (p.Lo+1<<h.shift-1)>>h.shift, p.Hi>>h.shift
+	if lo >= hi || p.Share < 1 || len(h.Counts.Rows(int(p.Lo), int(p.Hi))) < len(h.inverse)/8 {
+		return 0, 0
+	}
+	return lo, hi
+}
+
+// applyPatched handles a short cover with at most one span, in one pass and then the cells beside it.
+func (h *Histogram) applyPatched(dst, src []float32, c Cover, scratch []float32) bool {
+	const maxPieces = 4
+	var edges [maxPieces + 1]Piece
+	var lo, hi uint32
+	if len(c) > maxPieces {
+		return false
+	}
+	copy(edges[:], c)
+	for i, p := range c {
+		if from, to := h.span(p); from < to && lo < hi {
+			return false
+		} else if from < to {
+			lo, hi, edges[i].Hi, edges[len(c)] = from, to, from<<h.shift, Piece{to << h.shift, p.Hi, 1}
+		}
+	}
+	patches := scratch[:0]
+	for _, p := range edges[:len(c)+1] {
+		cells := h.Counts.Rows(int(p.Lo), int(p.Hi))
+		if len(patches)+len(cells) > len(scratch) {
+			return false
+		}
+		for _, cell := range cells {
+			patches = append(patches, src[cell.Column]*h.inverse[cell.Column]*(p.Share*float32(cell.Count)))
+		}
+	}
+	h.applySpan(dst, src, lo, hi)
+	for _, p := range edges[:len(c)+1] {
+		cells := h.Counts.Rows(int(p.Lo), int(p.Hi))
+		for i, patch := range patches[:len(cells)] {
+			dst[cells[i].Column] += patch
+		}
+		patches = patches[len(cells):]
+	}
+	return true
+}
+
+func (h *Histogram) applySpan(dst, src []float32, lo, hi uint32) {
+	switch lo {
+	case hi:
+		clear(dst)
+	case 0:
+		kernel.Mul(dst, src, h.row(hi))
+	default:
+		kernel.MulDiff(dst, src, h.row(hi), h.row(lo))
+	}
+}
+
 // applyRange handles a cover that is one range, in one pass over its rows.
 func (h *Histogram) applyRange(dst, src []float32, c Cover) bool {
 	if len(c) == 1 && c[0].Share == 1 {
-		kernel.MulDiff(dst, src, h.row(c[0].Hi), h.row(c[0].Lo))
+		h.applySpan(dst, src, c[0].Lo, c[0].Hi)
 		return true
 	}
 	if len(c) == 0 || len(c) > 3 || len(c) == 3 && c[1].Share < 1 {
@@ -127,8 +184,8 @@ func (h *Histogram) applyRange(dst, src []float32, c Cover) bool {
 func (h *Histogram) Shares(dst []float32, c Cover) {
 	clear(dst)
 	for i, p := range c {
-		lo, hi := (p.Lo+1<<h.shift-1)>>h.shift, p.Hi>>h.shift
-		if lo >= hi || p.Share < 1 || len(h.Counts.Rows(int(p.Lo), int(p.Hi))) < len(dst)/8 {
+		lo, hi := h.span(p)
+		if lo == hi {
 			h.addCells(dst, p.Lo, p.Hi, p.Share)
 			continue
 		}

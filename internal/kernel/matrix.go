@@ -75,6 +75,9 @@ func (m *Matrix) Apply(dst, in, want []float32, scratch []uint64) {
 	best.multiply(dst, in, mask)
 }
 
+// Cost returns the time of a product with no zeros to skip, in a unit that is the same for all matrices.
+func (m *Matrix) Cost() float32 { return m.sweep.cost(m.sweep.lines()) }
+
 // nonZeroBytes counts the blocks of eight elements that a mask touches.
 func nonZeroBytes(mask []uint64) int {
 	const low7 = 0x7f7f7f7f7f7f7f7f

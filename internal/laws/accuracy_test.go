@@ -37,17 +37,14 @@ func TestApproximateShapesAreClose(t *testing.T) {
 	}
 }
 
-// The compiler measures what share of a join passes a condition of the workload,
-// so that share is close even where the regions are too coarse for the join itself.
+// The compiler measures the shapes of the workload, so they are close even where
+// the regions are too coarse for their joins.
 func TestTaughtShapesAreClose(t *testing.T) {
 	t.Parallel()
 	var errs qerrors
 	forAll(t, []*family{taught}, 1, func(tr *trial) {
 		for _, l := range tr.lessons {
-			if joined := tr.estimate(l.tree.Inner()); joined > 0 {
-				share := tr.estimate(l.tree.Inner(l.extra)) / joined
-				errs.add(tr, share*tr.count(l.tree.Inner()), tr.count(l.tree.Inner(l.extra)))
-			}
+			errs.add(tr, tr.estimate(l.tree.Inner(l.extra)), tr.count(l.tree.Inner(l.extra)))
 		}
 	})
 	errs.check(t)

@@ -26,21 +26,25 @@ func TestOrderDoesNotMatter(t *testing.T) {
 
 func TestNarrowerFilterNeverRaises(t *testing.T) {
 	t.Parallel()
-	t.Run("trees", func(t *testing.T) { forShapes(t, exactShapes, everyFamily, 2, narrowerNeverRaises(1)) })
-	t.Run("others", func(t *testing.T) { forShapes(t, approximateShapes, everyFamily, 3, narrowerNeverRaises(0)) })
+	t.Run("trees", func(t *testing.T) { forShapes(t, exactShapes, everyFamily, 2, narrowerNeverRaises(1, 1)) })
+	t.Run("others", func(t *testing.T) { forShapes(t, approximateShapes, everyFamily, 3, narrowerNeverRaises(0, sliced)) })
 	t.Run("taught", func(t *testing.T) {
 		forAll(t, []*family{taught}, 5, func(tr *trial) {
 			for _, l := range tr.lessons {
-				narrowerNeverRaises(0)(tr, l.tree.Inner(l.extra), l.tree)
+				narrowerNeverRaises(0, sliced)(tr, l.tree.Inner(l.extra), l.tree)
 			}
 		})
 	})
 }
 
-// narrowerNeverRaises is the law for queries in which at most so many of the two
+// sliced is how far the law may be broken where a comparison of two columns is
+// summed over slices, since a filter moves the slices' bounds.
+const sliced = 1.25
+
+// narrowerNeverRaises is the law for queries without a warning in which at most so many of the two
 // parts, the query and the filters compared, have an OR. Each OR, and each
 // comparison of two columns, cuts buckets its own way and rounds the pieces up.
-func narrowerNeverRaises(mostOrs int) func(*trial, oracle.Query, random.Tree) {
+func narrowerNeverRaises(mostOrs int, slack float64) func(*trial, oracle.Query, random.Tree) {
 	return func(tr *trial, q oracle.Query, tree random.Tree) {
 		wideFilter, narrowFilter := tr.Nested(tr.Rel(tree))
 		ors := 0
@@ -52,8 +56,12 @@ func narrowerNeverRaises(mostOrs int) func(*trial, oracle.Query, random.Tree) {
 		if ors > mostOrs {
 			return
 		}
+		slack := slack
+		if strings.Contains(q.SQL(), "FULL JOIN") { // a filter that rejects NULL makes it another kind of join
+			slack = sliced
+		}
 		wide, narrow := tr.estimate(where(q, wideFilter)), tr.estimate(where(q, narrowFilter))
-		tr.require(atMost(narrow, wide), "the narrower filter raises %.7g to %.7g", wide, narrow)
+		tr.require(tr.guessed || atMost(narrow, slack*wide), "the narrower filter raises %.7g to %.7g", wide, narrow)
 	}
 }
 

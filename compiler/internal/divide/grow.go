@@ -24,6 +24,9 @@ const (
 type Limits struct {
 	Regions int
 	Gain    float64 // no split gains less
+	// From Ample regions on, no split gains less than AmpleGain.
+	Ample     int
+	AmpleGain float64
 	// Exhaustive splits regions in which independence holds too.
 	Exhaustive bool
 }
@@ -77,6 +80,9 @@ func (s *splitter) grow(t *Tree, members [][]uint16, limits Limits) {
 	}
 	for len(open) > 0 && t.Regions() < limits.Regions {
 		c := open[len(open)-1]
+		if t.Regions() >= limits.Ample && c.gain < limits.AmpleGain {
+			break
+		}
 		if open = open[:len(open)-1]; !limits.Exhaustive && s.isIndependent(c.members) {
 			continue
 		}

@@ -96,7 +96,10 @@ func sortByCode(words []uint64) []uint64 {
 	return words
 }
 
-// Quantiles returns each item's place, from 0 to 1 by weight, in the feature added last.
+// nullGap sets NULL apart from the least value: nearly every filter on a column tells the two apart.
+const nullGap = 0.25
+
+// Quantiles returns each item's place, from 0 to 1 by weight, in the column added last.
 func (s *Sample) Quantiles() []float32 {
 	c := s.columns[len(s.columns)-1]
 	below := make([]float64, len(c.codes)+1)
@@ -109,6 +112,9 @@ func (s *Sample) Quantiles() []float32 {
 	places := make([]float32, len(c.ranks))
 	for i, rank := range c.ranks {
 		places[i] = float32((below[rank] + below[int(rank)+1]) / 2 / below[len(c.codes)])
+		if c.codes[rank] == 0 {
+			places[i] -= nullGap
+		}
 	}
 	return places
 }

@@ -7,7 +7,6 @@ import (
 	"math/bits"
 
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
-	"github.com/glue-cardest/glue/compiler/internal/tune"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/cells"
 	"github.com/glue-cardest/glue/internal/histogram"
@@ -52,7 +51,8 @@ func (s *subject) cumulative() []float64 {
 	return sums
 }
 
-var boost = tune.F("BOOST", 16)
+// boost is how much sooner a frequent value is listed than a quantile, in a column of equalities.
+const boost = 16
 
 // depths returns, by code, the coarsest axis that lists the value. That of depth d has
 // 2^d quantiles, finer towards both ends, and the values too frequent to share a bucket.

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/glue-cardest/glue/compiler/internal/parallel"
-	"github.com/glue-cardest/glue/compiler/internal/tune"
 	"github.com/glue-cardest/glue/fbs"
 )
 
@@ -19,8 +18,9 @@ const (
 // countBytes is about what the size of a region or a cell takes.
 const countBytes = 1.5
 
-// jointWorth is how often a table is filtered on several columns, against once on any.
-var jointWorth = tune.F("JOINT", 4)
+// jointWorth weighs the error from columns' dependence against that from coarse buckets.
+// It is the greater since real filters name related columns, and drawn ones any.
+const jointWorth = 4
 
 // Choice is a kind of leaf for each table, and a resolution for each histogram.
 type Choice struct {

@@ -6,7 +6,6 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/divide"
 	"github.com/glue-cardest/glue/compiler/internal/feature"
 	"github.com/glue-cardest/glue/compiler/internal/rdc"
-	"github.com/glue-cardest/glue/compiler/internal/tune"
 	"github.com/glue-cardest/glue/internal/leaf"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -24,7 +23,7 @@ const (
 )
 
 // dependent is the RDC, within regions, from which two columns share a sum node.
-var dependent = tune.F("DEPENDENT", 0.2)
+const dependent = 0.2
 
 // sumNode divides every region into cells, for one group of columns.
 type sumNode struct {

@@ -8,7 +8,6 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/count"
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
-	"github.com/glue-cardest/glue/compiler/internal/tune"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/leaf"
 	"github.com/glue-cardest/glue/schema"
@@ -17,6 +16,8 @@ import (
 const (
 	// usedWorth multiplies the share of filters that a column of the workload is expected to get.
 	usedWorth = 4
+	// serialWorth is how often a serial number that nothing joins is looked up, against a key.
+	serialWorth = 0.05
 	// manyValues is where a number column's filters turn from equalities to ranges,
 	// and where a text column has too many values for regions to tell apart.
 	manyValues = 64
@@ -27,8 +28,6 @@ const (
 	// filteredProbes is how many probes stand for other filters.
 	filteredProbes = 4
 )
-
-var spread = tune.F("SPREAD", 1)
 
 // place returns where a column's filters are priced, and in which link's hub.
 func (f *Fit) place(table, column int) (fbs.Placement, *keys.Link) {
@@ -88,7 +87,7 @@ func filtered(weights []float32, random *rand.Rand) []float32 {
 	out := slices.Clone(weights)
 	for parts := 2; parts < 2*len(out); parts *= 4 {
 		for part := range parts {
-			factor := float32(math.Exp(spread * (random.NormFloat64() - spread/2)))
+			factor := float32(math.Exp(random.NormFloat64() - 0.5))
 			for r := part * len(out) / parts; r < (part+1)*len(out)/parts; r++ {
 				out[r] *= factor
 			}
@@ -100,6 +99,7 @@ func filtered(weights []float32, random *rand.Rand) []float32 {
 // isSerial reports whether a column numbers its rows. It is looked up, and seldom combined with other filters.
 func isSerial(c *dataset.Column) bool { return c.Type == schema.Integer && c.Len() == len(c.Codes) }
 
+// equalities returns the share of a column's filters that are expected to name one value.
 func equalities(c *dataset.Column) float64 {
 	switch {
 	case c.Type == schema.Text || c.Type == schema.Boolean || isSerial(c):
@@ -109,7 +109,7 @@ func equalities(c *dataset.Column) float64 {
 	case c.Type == schema.Integer:
 		return 0.15
 	}
-	return fineEq
+	return 0.005
 }
 
 // columnSubject returns a column's rows by some regions, which have the given shares of its table's weight.
@@ -123,16 +123,12 @@ func (f *Fit) columnSubject(table, column int, regionOf []uint16, sizes []uint32
 	for _, used := range f.Used[table] {
 		total += worth(used)
 	}
-	s.worth, s.maxListed = worth(f.Used[table][column])/math.Pow(total, widthPower), min(f.maxListed(len(regionOf), len(sizes)), leaf.MaxSampleBuckets/2-1)
+	s.worth, s.maxListed = worth(f.Used[table][column])/total, min(f.maxListed(len(regionOf), len(sizes)), leaf.MaxSampleBuckets/2-1)
 	if isSerial(c) {
 		s.worth *= f.Lookups * serialWorth
 	}
 	return s
 }
-
-var fineEq = tune.F("EQ", 0.005)
-var serialWorth = tune.F("SERIAL", 0.05)
-var widthPower = tune.F("WIDTHPOW", 1)
 
 func worth(used bool) float64 {
 	if used {

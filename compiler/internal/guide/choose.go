@@ -9,26 +9,25 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/divide"
 	"github.com/glue-cardest/glue/compiler/internal/feature"
 	"github.com/glue-cardest/glue/compiler/internal/rdc"
-	"github.com/glue-cardest/glue/compiler/internal/tune"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/schema"
 )
 
-var (
-	// maxFeatures bounds the features of a division; the time to learn it grows with their square.
-	maxFeatures = int(tune.F("FEATS", 58))
-	// The worth of a unit of variance in each kind of feature, shared among those of one source.
-	attributeWorth = tune.F("ATTR", 12)
-	neighbourWorth = tune.F("NEIGH", 6)
-	fanoutWorth    = tune.F("FAN", 1)
-	farWorth       = tune.F("FANFAR", 0.5)
-	sideWorth      = tune.F("SIDE", 0.25)
-	closureWorth   = tune.F("CLOS", 2)
-	siblingWorth   = tune.F("SIB", 0.8)
-	sharing        = tune.F("SHARING", 0.5)
-	depPower       = tune.F("DEPPOW", 2)
+// maxFeatures bounds the features of a division; the time to learn it grows with their square.
+const maxFeatures = 58
+
+// The worth of a unit of variance in each kind of feature. Ranks vary by 1/12 and
+// log fanouts by about 1. They were tuned on generated queries over four data sets together.
+const (
+	attributeWorth = 12
+	neighbourWorth = 4
+	fanoutWorth    = 1.0
+	siblingWorth   = 0.8 // the fanout of another table at the same hub
+	farWorth       = 0.5 // a fanout over two joins
+	sideWorth      = 0.4
+	closureWorth   = 2
 	// usedWorth multiplies the worth of a column that the workload filters on.
-	usedWorth = 3.0
+	usedWorth = 3
 )
 
 // scored is a candidate feature.
@@ -111,7 +110,7 @@ func (g *Guide) weigh(u *feature.Unit, candidates []scored) {
 		}
 	}
 	for i, c := range candidates {
-		column := math.Pow(dependence[i], depPower) / math.Pow(max(1, members[c.source]), sharing)
+		column := dependence[i] * dependence[i] / math.Sqrt(max(1, members[c.source]))
 		var weight float64
 		switch c.Kind {
 		case fbs.FeatureKindAttribute:
@@ -181,11 +180,29 @@ func (g *Guide) targets(u *feature.Unit, f *feature.Feature, s *divide.Sample) [
 	case fbs.FeatureKindNeighbour, fbs.FeatureKindClosure:
 		fillShares(first, codes)
 	default:
-		for i, code := range codes {
-			first[i] = feature.LogCount(code)
-		}
+		fillCounts(first, codes, s.Weights)
 	}
 	return [][]float32{first}
+}
+
+// rarity is how far zero is set below the other counts, for each factor of e by which they are rare.
+const rarity = 0.3
+
+// fillCounts decodes the logarithms of counts. Where few items join at all, a
+// region that mixes them with the rest misjudges the join by as much as they are rare.
+func fillCounts(logs []float32, codes []uint32, weights []float32) {
+	joined := 0.0
+	for i, code := range codes {
+		if logs[i] = feature.LogCount(code); code > 0 {
+			joined += float64(weights[i])
+		}
+	}
+	zero := float32(rarity * math.Log(min(max(joined, 0.01), 1)))
+	for i, code := range codes {
+		if code == 0 {
+			logs[i] = zero
+		}
+	}
 }
 
 // fillShares decodes shares, and gives an item without one the mean of the others.

@@ -2,16 +2,15 @@ package guide
 
 import (
 	"github.com/glue-cardest/glue/compiler/internal/feature"
-	"github.com/glue-cardest/glue/compiler/internal/tune"
 )
 
 // The parts of an item's weight. Each is spread over the items as a kind of query meets them.
-var (
-	alonePart = tune.F("ALONE", 1)  // the table by itself
-	pairPart  = tune.F("PAIR", 1.5) // one join
-	farPart   = tune.F("FAR", 0.75) // two joins in a chain
-	starPart  = tune.F("STAR", 0.5) // two joins at one hub
-	treePart  = tune.F("TREE", 0.5) // the nodes of the decomposition tree
+const (
+	alonePart = 1.5  // the table by itself
+	pairPart  = 1.5  // one join
+	farPart   = 0.75 // two joins in a chain
+	starPart  = 0.5  // two joins at one hub
+	treePart  = 0.5  // the nodes of the decomposition tree
 )
 
 // mixture adds up distributions over a unit's items.

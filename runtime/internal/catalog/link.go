@@ -130,10 +130,7 @@ func (l *Link) freezePairs() {
 
 // findMeetings sets Meets, and reports whether any of it differs from 1.
 func (l *Link) findMeetings() bool {
-	isKey := func(key *fbs.UniqueKeyT) bool {
-		return !slices.ContainsFunc(key.Columns, func(c uint32) bool { return !slices.Contains(l.frozenLink.Columns, c) })
-	}
-	if l.Identity || !slices.ContainsFunc(l.Table.Frozen.Unique, isKey) {
+	if l.Identity || slices.ContainsFunc(l.Classes.Rows(0, l.Domain.Null()), func(c cells.Cell) bool { return c.Column > 1 }) {
 		return false
 	}
 	meets, differs := make([][]float32, len(l.Domain.Links)), false

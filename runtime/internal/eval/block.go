@@ -89,15 +89,15 @@ func (e *Evaluator) blockProduct(block, a int, m mode) product {
 	if b.Given == nil {
 		return e.rightSide(block, a, m)
 	}
-	root, outer := &e.p.Filters[e.p.Nodes[b.Root].On], e.outer
+	root := &e.p.Filters[e.p.Nodes[b.Root].On]
 	was := root.Bound
-	root.Bound, e.outer = b.Among, b
+	root.Bound = b.Among
 	v := e.rightSide(block, a, m)
-	root.Bound, e.outer = was, outer
+	root.Bound = was
 
 	given, parent := start(len(v.data)), &e.p.Nodes[b.Parent]
 	e.extra[0] = *b.Given
-	e.keys(&given, parent.Domain, e.extra[:1], e.counted(parent, m))
+	e.keys(&given, parent.Domain, e.extra[:1], e.counted(parent, counting))
 	dst, src := e.rewrite(&v)
 	for h, share := range given.data {
 		dst[h] = min(src[h]/max(share, 1.0/maxBound), maxBound)
@@ -107,7 +107,10 @@ func (e *Evaluator) blockProduct(block, a int, m mode) product {
 }
 
 func (e *Evaluator) rightSide(block, a int, m mode) product {
-	v := e.gather(e.p.Blocks[block].Root, a^1, m)
+	outer := e.outer
+	e.outer = &e.p.Blocks[block]
+	v := e.gather(e.outer.Root, a^1, m)
+	e.outer = outer
 	others := e.trees(block, m)
 	if m&existing != 0 {
 		others = min(others, 1)

@@ -32,7 +32,7 @@ type Evaluator struct {
 	masks   [2*catalog.MaxRegions/64 + 2]uint64
 	below   []float64
 	links   []int
-	outer   *plan.Block // whose right side is being priced among its left side's keys
+	outer   *plan.Block // whose right side is being priced
 	without logic.Rels  // the tables that a sub-plan lacks
 	extra   [2]plan.Constraint
 	run     [1]histogram.Piece

@@ -86,12 +86,13 @@ func eachRegion(mask []uint64, visit func(region int)) {
 }
 
 // counted returns the links of a hub, by their index in its domain, whose rows a
-// key's tuples are made of. The right side of an outer join counts the left's too.
+// key's tuples are made of. The right side of a block counts the left's too.
 func (e *Evaluator) counted(n *plan.Node, m mode) []int {
 	if e.links = e.links[:0]; m&existing == 0 {
-		if e.addCounted(n); e.outer != nil && n == &e.p.Nodes[e.outer.Root] {
-			e.addCounted(&e.p.Nodes[e.outer.Parent])
-		}
+		e.addCounted(n)
+	}
+	if e.outer != nil && n == &e.p.Nodes[e.outer.Root] {
+		e.addCounted(&e.p.Nodes[e.outer.Parent])
 	}
 	return e.links
 }

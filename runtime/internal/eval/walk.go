@@ -101,11 +101,6 @@ func (e *Evaluator) adorn(v *product, node int, m mode) {
 	}
 }
 
-// isPlain reports whether a node changes no vector by itself.
-func (e *Evaluator) isPlain(n *plan.Node) bool {
-	return (n.On == plan.None || !e.p.Filters[n.On].Active) && n.Post == plan.None && n.Mask == nil && !n.Adorned
-}
-
 // crossIdentity absorbs the other end of a link between a table and the hub that has its regions.
 func (e *Evaluator) crossIdentity(v *product, a int, m mode) {
 	to, width := &e.p.Nodes[e.p.Arcs[a].To], len(v.data)
@@ -125,7 +120,7 @@ func (e *Evaluator) masksKeys(n *plan.Node) bool {
 // fromTable multiplies a hub's product by the tuples that a key has through a table.
 func (e *Evaluator) fromTable(v *product, a int, m mode) {
 	arc := &e.p.Arcs[a]
-	if to := &e.p.Nodes[arc.To]; to.Degree == 1 && e.isPlain(to) {
+	if to := &e.p.Nodes[arc.To]; to.Degree == 1 && e.p.IsPlain(to) {
 		e.multiply(v, arc.Link.Fanouts, arc.Link.MaxFanout)
 		return
 	}
@@ -138,15 +133,15 @@ func (e *Evaluator) fromTable(v *product, a int, m mode) {
 func (e *Evaluator) fromHub(v *product, a int, m mode) {
 	arc := &e.p.Arcs[a]
 	hub := &e.p.Nodes[arc.To]
-	if e.isPlain(hub) && hub.KeepsNull && hub.Degree == 1 {
+	if e.p.IsPlain(hub) && hub.KeepsNull && hub.Degree == 1 {
 		return
 	}
-	if e.isPlain(hub) && !hub.KeepsNull && hub.Degree == 2 && m&existing == 0 && arc.Link.Paired != nil {
+	if e.p.IsPlain(hub) && !hub.KeepsNull && hub.Degree == 2 && m&existing == 0 && arc.Link.Paired != nil {
 		other := &e.p.Arcs[hub.FirstArc]
 		if hub.FirstArc == a^1 {
 			other = &e.p.Arcs[other.Next]
 		}
-		if to := &e.p.Nodes[other.To]; other.Block == plan.None && to.Degree == 1 && e.isPlain(to) {
+		if to := &e.p.Nodes[other.To]; other.Block == plan.None && to.Degree == 1 && e.p.IsPlain(to) {
 			e.multiply(v, arc.Link.Paired[other.Link.InDomain], other.Link.MaxFanout)
 			return
 		}

@@ -273,25 +273,3 @@ func (p *Plan) bindBlocks() error {
 	}
 	return nil
 }
-
-// chooseRoots starts each tree at its most selective node, where most regions
-// are empty and so need no message.
-func (p *Plan) chooseRoots() {
-	for n := range p.Nodes {
-		if tree := p.Nodes[n].Tree; tree != None && p.rootScore(n) < p.rootScore(p.Trees[tree].Root) {
-			p.Trees[tree].Root = n
-		}
-	}
-}
-
-func (p *Plan) rootScore(n int) float64 {
-	node := &p.Nodes[n]
-	if node.On != None && p.Filters[node.On].Active {
-		return p.Filters[node.On].Share
-	}
-	// With no filter, start where the frozen messages meet.
-	if node.Table == nil && node.Degree <= 2 {
-		return 3
-	}
-	return 1 + 1/float64(node.Degree+1)
-}

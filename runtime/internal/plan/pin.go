@@ -71,16 +71,6 @@ func countValues(c *Constraint) (n float64) {
 	return n
 }
 
-// isList reports whether a constraint names single values only.
-func isList(c *Constraint) bool {
-	for _, v := range c.Set.Intervals {
-		if !v.IsPoint() {
-			return false
-		}
-	}
-	return !c.Set.Null
-}
-
 // bindGrowth scales each block with its tables. A hub grows with the table that
 // owns it, so that table's new rows bring new keys, not more rows for each key.
 func (p *Plan) bindGrowth() {
@@ -111,7 +101,7 @@ func (p *Plan) hubGrowth(hub int) float64 {
 	pinned := p.Blocks[node.Block].Root == hub
 	if node.On != None {
 		for i, c := range p.Filters[node.On].Constraints {
-			pinned = pinned || c.Column.Placement == fbs.PlacementKey && isList(&p.Filters[node.On].Constraints[i])
+			pinned = pinned || c.Column.Placement == fbs.PlacementKey && countValues(&p.Filters[node.On].Constraints[i]) < math.Inf(1)
 		}
 	}
 	return math.Pow(keys, power-float64(count(pinned)))

@@ -112,7 +112,8 @@ type Block struct {
 // Tree is a connected part of a block, other than the one with its Root.
 type Tree struct {
 	Block int
-	Root  int // Bind moves it to the most selective node
+	First int // any of its nodes
+	Root  int // where Bind finds it quickest to start
 }
 
 // Atom is a conjunct that a filter prices.
@@ -245,7 +246,7 @@ func (p *Plan) findTrees() {
 	for n := range p.Nodes {
 		if node := &p.Nodes[n]; node.Tree == None && node.Block != None {
 			tree := len(p.Trees)
-			p.Trees = append(p.Trees, Tree{Block: node.Block, Root: n})
+			p.Trees = append(p.Trees, Tree{Block: node.Block, First: n, Root: n})
 			p.label(n, tree)
 			if root := p.Blocks[node.Block].Root; root != None && p.Nodes[root].Tree == tree {
 				p.Trees[tree].Block = None

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -76,9 +77,20 @@ func portion(share float64) string {
 
 func (p *Plan) describeEquality(a, b logic.Col) string {
 	text := p.Query.Name(a) + " = " + p.Query.Name(b)
-	if d := keyDomain(a.Column); d != nil && d == keyDomain(b.Column) {
+	if areJoinable(a.Column, b.Column) && p.Nodes[p.NodeOf[a.Rel]].Tree == p.Nodes[p.NodeOf[b.Rel]].Tree {
 		return text + " closes a cycle that was not measured; to measure it, compile with this query in a --workload file"
 	}
 	return text + " is no declared join, so it is priced from the two columns' distributions;" +
 		" declare it as a FOREIGN KEY, or compile with this query in a --workload file"
+}
+
+// areJoinable reports whether two columns have the same place in keys of one domain.
+func areJoinable(a, b *catalog.Column) bool {
+	for _, x := range a.Table.Links {
+		at := slices.Index(x.Columns, a)
+		if at >= 0 && slices.ContainsFunc(x.Domain.Links, func(y *catalog.Link) bool { return y.Columns[at] == b }) {
+			return true
+		}
+	}
+	return false
 }
