@@ -297,7 +297,7 @@ func (rcv *Histogram) MutateText(j int, n byte) bool {
 	return false
 }
 
-// / Distinct values in each gap.
+// / Distinct values in each gap; absent if all are 0.
 func (rcv *Histogram) Gaps(j int) byte {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
 	if o != 0 {
@@ -323,7 +323,7 @@ func (rcv *Histogram) GapsBytes() []byte {
 	return nil
 }
 
-// / Distinct values in each gap.
+// / Distinct values in each gap; absent if all are 0.
 func (rcv *Histogram) MutateGaps(j int, n byte) bool {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(12))
 	if o != 0 {
@@ -454,7 +454,7 @@ func (rcv *Cells) Table() flatbuffers.Table {
 	return rcv._tab
 }
 
-// / Cells in each row.
+// / Cells in each row; absent if all are 1.
 func (rcv *Cells) Lengths(j int) byte {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(4))
 	if o != 0 {
@@ -480,7 +480,7 @@ func (rcv *Cells) LengthsBytes() []byte {
 	return nil
 }
 
-// / Cells in each row.
+// / Cells in each row; absent if all are 1.
 func (rcv *Cells) MutateLengths(j int, n byte) bool {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(4))
 	if o != 0 {
@@ -526,7 +526,7 @@ func (rcv *Cells) MutateColumns(j int, n byte) bool {
 	return false
 }
 
-// / Each cell's count, less 1.
+// / Each cell's count, less 1; absent if all are 0.
 func (rcv *Cells) Counts(j int) byte {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
 	if o != 0 {
@@ -552,7 +552,7 @@ func (rcv *Cells) CountsBytes() []byte {
 	return nil
 }
 
-// / Each cell's count, less 1.
+// / Each cell's count, less 1; absent if all are 0.
 func (rcv *Cells) MutateCounts(j int, n byte) bool {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
 	if o != 0 {

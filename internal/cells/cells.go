@@ -3,6 +3,7 @@
 package cells
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -17,6 +18,9 @@ var ErrMalformed = errors.New("malformed stream")
 type Reader struct {
 	Data []byte
 	bad  bool
+
+	endless bool // it repeats usual
+	usual   byte
 }
 
 // Next returns the next number.
@@ -25,6 +29,9 @@ func (r *Reader) Next() uint64 {
 		v := r.Data[0]
 		r.Data = r.Data[1:]
 		return uint64(v)
+	}
+	if r.endless {
+		return uint64(r.usual)
 	}
 	v, n := binary.Uvarint(r.Data)
 	if n <= 0 {
@@ -85,7 +92,21 @@ func (m *Matrix) Encode() *fbs.CellsT {
 			next = c.Column + 1
 		}
 	}
+	out.Lengths, out.Counts = Unless(out.Lengths, 1), Unless(out.Counts, 0)
 	return out
+}
+
+// Unless returns a stream, or nil if all its numbers are the usual one, which is below 128.
+func Unless(stream []byte, usual byte) []byte {
+	if bytes.Count(stream, []byte{usual}) == len(stream) {
+		return nil
+	}
+	return stream
+}
+
+// Or returns a Reader of a stream that Unless may have left out.
+func Or(stream []byte, usual byte) Reader {
+	return Reader{Data: stream, endless: len(stream) == 0, usual: usual}
 }
 
 // Decode reads a frozen matrix of the given shape.
@@ -93,10 +114,10 @@ func Decode(frozen *fbs.CellsT, rows, columns int) (*Matrix, error) {
 	if frozen == nil {
 		frozen = &fbs.CellsT{}
 	}
-	if rows > len(frozen.Lengths) {
+	if rows > max(len(frozen.Lengths), len(frozen.Columns)) {
 		return nil, ErrMalformed
 	}
-	lengths, gaps, counts := Reader{Data: frozen.Lengths}, Reader{Data: frozen.Columns}, Reader{Data: frozen.Counts}
+	lengths, gaps, counts := Or(frozen.Lengths, 1), Reader{Data: frozen.Columns}, Or(frozen.Counts, 0)
 	m := &Matrix{Ends: make([]uint32, rows), Cells: make([]Cell, 0, len(frozen.Columns))}
 	for i := range rows {
 		n := lengths.Next()

@@ -103,7 +103,7 @@ func TestDecodeRefusesMalformedMatrices(t *testing.T) {
 		"a column too far":   frozen(varints(2, 0), varints(1, 3), varints(0, 0)),
 		"a gap that wraps":   frozen(varints(2, 0), varints(1, math.MaxUint64), varints(0, 0)),
 		"a count that wraps": frozen(varints(1, 0), varints(0), varints(math.MaxUint32)),
-		"a missing count":    frozen(varints(1, 0), varints(0), nil),
+		"a missing count":    frozen(varints(1, 1), varints(0, 0), varints(0)),
 		"a spare column":     frozen(varints(1, 0), varints(0, 0), varints(0)),
 		"a cut varint":       frozen(varints(1, 0), []byte{0x80}, varints(0)),
 	} {

@@ -75,7 +75,7 @@ func EncodeAxis(t schema.Type, keys []uint64, texts [][]byte, gaps []uint32) *fb
 	for _, g := range gaps {
 		h.Gaps = binary.AppendUvarint(h.Gaps, uint64(g))
 	}
-	if t == schema.Decimal {
+	if h.Gaps = cells.Unless(h.Gaps, 0); t == schema.Decimal {
 		keys, h.Scale = scaleDecimals(keys)
 	}
 	previous := value.IntKey(0)
@@ -173,7 +173,7 @@ func (a *Axis) decodeTexts(h *fbs.HistogramT) bool {
 }
 
 func (a *Axis) decodeGaps(h *fbs.HistogramT) bool {
-	in := cells.Reader{Data: h.Gaps}
+	in := cells.Or(h.Gaps, 0)
 	a.bucket = make([]uint32, 0, h.Listed+1)
 	a.Slots = make([]uint32, 0, h.Listed+1)
 	slots := uint64(0)

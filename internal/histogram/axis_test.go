@@ -105,7 +105,7 @@ func TestMalformedAxesAreRefused(t *testing.T) {
 		"more than written": {Listed: math.MaxUint32, Values: []byte{1}},
 		"a repeated value":  {Listed: 2, Values: []byte{1, 0}, Gaps: []byte{0}},
 		"a spare value":     {Listed: 1, Values: []byte{1, 1}},
-		"a missing gap":     {Listed: 2, Values: []byte{1, 1}},
+		"a missing gap":     {Listed: 3, Values: []byte{1, 1, 1}, Gaps: []byte{0}},
 		"a spare gap":       {Listed: 1, Values: []byte{1}, Gaps: []byte{0}},
 		"a huge gap":        {Listed: 2, Values: []byte{1, 9}, Gaps: binary.AppendUvarint(nil, 1<<32)},
 		"a huge scale":      {Listed: 1, Values: []byte{1}, Scale: maxScale + 1},
