@@ -112,7 +112,7 @@ func markLiteral(runs []*run) error {
 		if literal, err = coder.appendBlocks(literal[:0], data); err != nil {
 			return err
 		}
-		r.literal = len(literal) <= matched.Len()+matched.Len()/16 // matches are slow to decode, so they must earn it
+		r.literal = len(literal) <= matched.Len()+matched.Len()/32 // matches are slow to decode, so they must earn it
 	}
 	return nil
 }

@@ -36,7 +36,7 @@ func (c Command) help(w io.Writer, called string, flags *pflag.FlagSet) error {
 	if c.Details != "" {
 		fmt.Fprintf(&b, "\n%s\n", c.Details)
 	}
-	fmt.Fprintf(&b, "\nFlags:\n%s", flags.FlagUsagesWrapped(helpWidth))
+	fmt.Fprintf(&b, "\nFlags:\n%s", strings.ReplaceAll(flags.FlagUsagesWrapped(helpWidth), boolValues, strings.Repeat(" ", len(boolValues))))
 	writeExamples(&b, c.Examples)
 	_, err := io.WriteString(w, b.String())
 	return err
@@ -56,3 +56,6 @@ func version() string {
 	}
 	return info.Main.Version + " " + info.GoVersion
 }
+
+// boolValues is what pflag writes after every switch, where it is only noise.
+const boolValues = "[=true|false]"

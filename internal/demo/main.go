@@ -55,7 +55,7 @@ func main() {
 
 func (d demo) run(ctx context.Context, out io.Writer) error {
 	options := compiler.Options{Preset: compiler.Preset(d.preset)}
-	if err := options.Check(); err != nil {
+	if err := options.Validate(); err != nil {
 		return err
 	}
 	data, err := shop.Write(ctx, d.dir, d.rows, d.seed)
