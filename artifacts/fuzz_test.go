@@ -1,0 +1,160 @@
+package artifacts_test
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/glue-cardest/glue/internal/artifact"
+	"github.com/glue-cardest/glue/internal/inspect"
+	"github.com/glue-cardest/glue/runtime"
+	"github.com/glue-cardest/glue/runtime/sqlquery"
+)
+
+// editSize is the bytes of a fuzzer's input that make one edit: where, how and with what.
+const editSize = 8
+
+type edit struct {
+	at    int
+	how   byte
+	value uint32
+}
+
+// fuzz exercises the plain forms that mutate makes of the frozen artifacts.
+func fuzz(f *testing.F, mutate func(plain []byte, edits []edit) []byte) {
+	const seeds, maxEdits = 60, 6
+	var plains [][]byte
+	for _, leaf := range leaves {
+		file := must(artifact.Load(must(os.ReadFile(path(leaf)))))
+		plains = append(plains, must(artifact.Encode(file.Model, false)))
+		must(0, file.Close())
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	for i := range seeds {
+		f.Add(byte(i), binary.LittleEndian.AppendUint64(nil, random.Uint64()))
+	}
+	queries := readQueries()
+	f.Fuzz(func(t *testing.T, which byte, script []byte) {
+		var edits []edit
+		for ; len(script) >= editSize && len(edits) < maxEdits; script = script[editSize:] {
+			word := binary.LittleEndian.Uint64(script)
+			edits = append(edits, edit{int(word & 0xffffff), byte(word >> 24), uint32(word >> 32)})
+		}
+		plain := mutate(slices.Clone(plains[int(which)%len(plains)]), edits)
+		report(plain)
+		if m, err := runtime.Load(plain); err == nil {
+			exercise(t, m, queries)
+			must(0, m.Close())
+		}
+	})
+}
+
+func FuzzBytes(f *testing.F) {
+	fuzz(f, func(plain []byte, edits []edit) []byte {
+		for _, e := range edits {
+			copy(plain[e.at%len(plain):], binary.LittleEndian.AppendUint32(nil, e.value)[:1+e.how%4])
+		}
+		_ = artifact.Seal(plain) // without a header it is refused, which is a case too
+		return plain
+	})
+}
+
+func FuzzFields(f *testing.F) {
+	fuzz(f, func(plain []byte, edits []edit) []byte {
+		model := must(artifact.Load(plain)).Model
+		for _, e := range edits {
+			e.apply(model)
+		}
+		return must(artifact.Encode(model, false))
+	})
+}
+
+func report(plain []byte) {
+	file, err := artifact.Load(plain)
+	if err != nil {
+		return
+	}
+	r, err := inspect.New("fuzz", file)
+	if err != nil {
+		return
+	}
+	for _, table := range r.Tables {
+		_ = r.ListRegions(table.Name) // an edit may make the name ambiguous
+	}
+	must(0, r.WriteText(io.Discard))
+	r.GraphFigure()
+	r.TreeFigure()
+	r.PartsFigure()
+	r.TablesFigure()
+	for _, d := range r.Domains {
+		for _, l := range d.Links {
+			l.HeatFigure()
+		}
+	}
+}
+
+// halves is a plugged leaf that reads all that it is shown.
+type halves struct{}
+
+func (halves) Selectivity(region runtime.Region, filters []runtime.Filter) float64 {
+	for _, f := range filters {
+		if bounds := region.Bounds(f.Column); bounds.Len() > 0 && f.Values.Contains(bounds.Range(0).Low) {
+			return 1
+		}
+	}
+	return 0.5
+}
+
+// exercise uses a model in every way. Any call may fail, but none may panic or give a number that is no count.
+func exercise(t *testing.T, m *runtime.Model, queries []query) {
+	plain, plugged := m.NewEstimator(), m.NewEstimator()
+	check := func(what string, rows float64, err error) {
+		if err == nil && (!(rows >= 0) || math.IsInf(rows, 0)) {
+			t.Fatalf("%g rows: %s", rows, what)
+		}
+	}
+	for _, described := range m.Schema() {
+		table, err := m.Table(described.Name)
+		if err != nil {
+			continue
+		}
+		_ = plugged.SetLeaf(table, halves{}) // a corrupt column leaves the compiled leaf
+		for _, c := range described.Columns {
+			if column, err := table.Column(c.Name); err == nil {
+				rows, err := plain.Estimate(selfJoin(m, table, column))
+				check(fmt.Sprint(described.Name, c), rows, err)
+			}
+		}
+	}
+	for _, frozen := range queries {
+		q, err := sqlquery.Bind(m, frozen.sql)
+		if err != nil {
+			continue
+		}
+		for _, e := range []*runtime.Estimator{plain, plugged} {
+			rows, err := e.Estimate(q)
+			check(frozen.sql, rows, err)
+		}
+		subplans, err := plain.Subplans(nil, q)
+		for _, s := range subplans {
+			check("a sub-plan of "+frozen.sql, s.Rows, err)
+		}
+		if x, err := plain.Explain(q); !errors.Is(err, runtime.ErrCorrupt) {
+			check("explaining "+frozen.sql, must(x, err).Tree.Rows, nil)
+		}
+	}
+}
+
+func selfJoin(m *runtime.Model, table runtime.Table, column runtime.Column) *runtime.Query {
+	q := m.NewQuery()
+	a, b := q.From(table, "a").Col(column), q.From(table, "b").Col(column)
+	q.Where(q.And(q.CompareColumns(a, runtime.Equal, b), q.Not(q.IsNull(a))))
+	q.GroupBy(b)
+	return q
+}
