@@ -22,7 +22,7 @@ const (
 	// leastShare the most that goes to a model with its coarsest histograms.
 	matrixShare, leastShare = 0.25, 0.6
 	// A matrix may have maxCellsFactor times the preset's cells, where each gains cellGain of what a split must.
-	maxCellsFactor, cellGain = 3, 0.6
+	maxCellsFactor, cellGain = 3, 0.75
 )
 
 // BudgetError is the error for a budget that no model of the database fits.

@@ -32,8 +32,8 @@ var presets = map[Preset]settings{
 	},
 	Balanced: {
 		budget: 2 << 20, weights: decompose.Weights{Alpha: 0.1, Beta: 1, Gamma: 0.1},
-		hubRegions: 576, smallHubRegions: 1536, regions: 1024, cells: 9600, learnedRows: 1 << 15, gain: 0.004,
-		price: 6e-8, timePrice: 0.005, lookups: 0.3, leafCells: 2400, sampleRows: 1 << 14,
+		hubRegions: 576, smallHubRegions: 1536, regions: 1024, cells: 8600, learnedRows: 1 << 15, gain: 0.004,
+		price: 6e-8, timePrice: 0.01, lookups: 0.3, leafCells: 1200, sampleRows: 1 << 14,
 	},
 	OLAP: {
 		budget: 4 << 20, weights: decompose.Weights{Alpha: 0.01, Beta: 1, Gamma: 0.01},

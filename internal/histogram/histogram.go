@@ -7,9 +7,9 @@ import (
 	"github.com/glue-cardest/glue/internal/kernel"
 )
 
-// maxRows bounds the cumulative rows of one histogram, and so its memory. With
-// more buckets, a range is summed from the nearest rows and the cells beside them.
-const maxRows = 320
+// A histogram has at most maxRows cumulative rows or, if that is more, maxElements
+// in them. With more buckets, a range is summed from the nearest rows and the cells beside them.
+const maxRows, maxElements = 320, 1 << 19
 
 // Histogram is the share of each region's rows in each bucket. It is immutable.
 type Histogram struct {
@@ -41,7 +41,7 @@ func New(axis *Axis, counts *cells.Matrix, regions int) *Histogram {
 	}
 	// Where buckets have few cells each, adding those is as quick as reading a row.
 	sparse := regions * axis.Buckets() / (16*len(counts.Cells) + 1)
-	h.shift = bits.Len(uint(max(axis.Buckets()/maxRows, sparse/4)))
+	h.shift = bits.Len(uint(max(axis.Buckets()/max(maxRows, maxElements/len(h.inverse)), sparse/16)))
 	rows := axis.Buckets()>>h.shift + 1
 	h.cumulative = kernel.Make(rows * len(h.inverse))
 	clear(sums)

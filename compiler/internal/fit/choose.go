@@ -12,7 +12,7 @@ import (
 const (
 	cellTime       = 0.0005  // for each region or cell
 	sampledRowTime = 0.00015 // for each row of a sample
-	sampleTime     = 0.003   // for each region of a sample
+	sampleTime     = 0.0015  // for each region of a sample
 )
 
 // countBytes is about what the size of a region or a cell takes.

@@ -27,6 +27,17 @@ func anyOf(n, chance float64) float64 {
 	return -math.Expm1(-n * hazard(chance))
 }
 
+// anyOfKey returns the chance that one key has a row that passes, given its rows'
+// hazard. All rows with that key share the outcome, so where it is 99% sure, a
+// hundredth of them is a worse guess for the unmatched than none.
+func anyOfKey(hazard float64) float64 {
+	const likely = 0.99
+	if chance := -math.Expm1(-hazard); chance < likely {
+		return chance
+	}
+	return 1
+}
+
 // anyFromTable multiplies a hub's product by the chance that a key has a row of
 // a table that passes. The keys are those of the viewer's rows, if there is one.
 func (e *Evaluator) anyFromTable(v *product, a int, viewer *catalog.Link, m mode) {
@@ -50,7 +61,7 @@ func (e *Evaluator) anyFromTable(v *product, a int, viewer *catalog.Link, m mode
 		case passing == 0 || rows == 0 || v.data[region] == 0:
 			out[region] = 0
 		case keys == 1:
-			out[region] = float32(min(passing, -math.Expm1(-hazards.at(region)*independent(rows, alike)/rows)))
+			out[region] = float32(min(passing, anyOfKey(hazards.at(region)*independent(rows, alike)/rows)))
 		default:
 			out[region] *= float32(anyByClass(l, region, passing/rows, alike))
 		}

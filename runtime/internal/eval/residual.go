@@ -42,6 +42,10 @@ func (e *Evaluator) byStratum(r *plan.Residual) float64 {
 }
 
 func (e *Evaluator) bySlice(r *plan.Residual, op schema.Op) float64 {
+	// A filter leaves few values, and slices of those are all but exact.
+	if a, b := &e.p.Filters[e.p.Nodes[r.A.Node].On], &e.p.Filters[e.p.Nodes[r.B.Node].On]; b.Share < a.Share/4 && op != schema.Equal {
+		r, op = &plan.Residual{A: r.B, B: r.A}, op.Flip()
+	}
 	rows, mark := 0.0, e.p.Mark()
 	for s := e.p.Slice(r.A.Column, e.allowed(r.A), op, r.B.Column, e.allowed(r.B), e.weighBuckets(r.A)); s.Next(); e.p.Release(mark) {
 		rows += s.Chance * e.within(r, s.A, s.B)
