@@ -98,12 +98,13 @@ func exportStep(s *explain.Step) Step {
 
 // divide decodes a table's division.
 func (m *Model) divide(table int) (d *region.Division, err error) {
-	err = m.read(func() error {
+	decode := func() error {
 		atlas, err := region.New(m.file.Model)
 		if err == nil {
 			d, err = atlas.Table(table)
 		}
 		return err
-	})
+	}
+	err = m.read(func() error { return m.file.Read(decode) })
 	return d, err
 }

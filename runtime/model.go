@@ -38,7 +38,8 @@ func CacheDir(dir string) Option { return func(o *options) { o.cacheDir = dir } 
 func NoExtrapolation() Option { return func(o *options) { o.frozen = true } }
 
 // Preload expands and checks every column when the artifact is opened, rather
-// than each when its name is first resolved. The file is never read after that.
+// than each when its name is first resolved. After that, only
+// [Estimator.Explain] reads the file.
 func Preload() Option { return func(o *options) { o.preload = true } }
 
 func gather(opts []Option) (o options) {
@@ -49,6 +50,10 @@ func gather(opts []Option) (o options) {
 }
 
 // Open maps the artifact at path, compressed or plain, and checks it.
+//
+// Replace an open artifact by renaming another over it. If a plain one is truncated
+// or overwritten in place, what was resolved before keeps working, and whatever
+// must read the file returns [ErrCorrupt].
 func Open(path string, opts ...Option) (*Model, error) {
 	o := gather(opts)
 	file, err := artifact.Open(path, artifact.Options{CacheDir: o.cacheDir})
@@ -69,7 +74,7 @@ func Load(data []byte, opts ...Option) (*Model, error) {
 }
 
 func newModel(file *artifact.File, o options) (*Model, error) {
-	c, err := catalog.New(file.Model)
+	c, err := catalog.New(file)
 	if err == nil && o.preload {
 		err = c.Load()
 	}

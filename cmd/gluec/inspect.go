@@ -60,7 +60,11 @@ func readReport(path string) (*inspect.Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	report, err := inspect.New(filepath.Base(path), file)
+	var report *inspect.Report
+	err = file.Read(func() (err error) {
+		report, err = inspect.New(filepath.Base(path), file)
+		return err
+	})
 	if err != nil {
 		err = fmt.Errorf("%s: %w", path, err)
 	}

@@ -26,6 +26,8 @@ type File struct {
 	Compressed bool
 
 	header  header
+	plain   []byte
+	tail    string   // the last bytes of plain when it was checked
 	mapping *mapping // nil if the plain form is the caller's
 }
 
@@ -43,11 +45,16 @@ func open(path string, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !isFrame(m.data) {
+	f, err := guard(func() (*File, error) {
+		if isFrame(m.data) {
+			return loadFrame(m.data, o)
+		}
 		return adopt(m)
+	})
+	if err != nil || f.Compressed {
+		_ = m.close() // a frame is of no more use, inflated or not
 	}
-	defer func() { _ = m.close() }() // the frame is of no more use, inflated or not
-	return loadFrame(m.data, o)
+	return f, err
 }
 
 // Load checks an artifact in memory. A plain form is not copied, and must not
@@ -94,7 +101,7 @@ func (f *frame) load() (*File, error) {
 
 // adopt loads a mapped plain form. The File owns m; on an error m is closed.
 func adopt(m *mapping) (*File, error) {
-	f, err := loadPlain(m.data)
+	f, err := guard(func() (*File, error) { return loadPlain(m.data) })
 	if err != nil {
 		return nil, errors.Join(err, m.close())
 	}
@@ -116,7 +123,7 @@ func loadPlain(plain []byte) (*File, error) {
 	}
 	model := fbs.GetRootAsModel(plain, 0).UnPack()
 	clip(reflect.ValueOf(model), t)
-	return &File{Model: model, Size: h.length, PlainSize: h.length, header: h}, nil
+	return &File{Model: model, Size: h.length, PlainSize: h.length, header: h, plain: plain, tail: string(plain[len(plain)-len(endMark):])}, nil
 }
 
 // clip takes the spare capacity from the vectors under a table pointer. UnPack

@@ -10,6 +10,7 @@ package catalog
 import (
 	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/artifact"
@@ -25,13 +26,18 @@ type Catalog struct {
 	Domains []*Domain
 	Links   []*Link
 	Shapes  []*Shape // the largest first
+
+	file     *artifact.File
+	expanded atomic.Int64 // bytes reserved by the loaded parts
 }
 
 // New checks a frozen model and indexes it.
-func New(m *fbs.ModelT) (*Catalog, error) {
-	c := &Catalog{}
+func New(file *artifact.File) (*Catalog, error) {
+	c := &Catalog{file: file}
 	for _, step := range []func(*fbs.ModelT) error{c.addTables, c.addDomains, c.addLinks, c.placeColumns, c.addShapes} {
-		if err := step(m); err != nil {
+		if err := file.Read(func() error { return step(file.Model) }); errors.Is(err, artifact.ErrCorrupt) {
+			return nil, err
+		} else if err != nil {
 			return nil, fmt.Errorf("%w: %w", artifact.ErrCorrupt, err)
 		}
 	}

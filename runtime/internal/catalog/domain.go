@@ -35,6 +35,7 @@ type Domain struct {
 	// Exact is set with the directory, by the Load of a key column. It may be nil.
 	Exact *Exact
 
+	catalog        *Catalog
 	once, keysOnce sync.Once
 	err, keysErr   error
 	keys           *histogram.Histogram
@@ -58,43 +59,50 @@ func (c *Catalog) addDomains(m *fbs.ModelT) error {
 		if f.Sizes[len(f.Sizes)-1] != 1 {
 			return errors.New("a hub's regions are malformed")
 		}
-		c.Domains = append(c.Domains, &Domain{Regions: regions, Index: i, Frozen: f})
+		c.Domains = append(c.Domains, &Domain{Regions: regions, Index: i, Frozen: f, catalog: c})
 	}
 	return nil
 }
 
 // Load expands the hub's regions and the matrices of all its links.
 func (d *Domain) Load() error {
-	d.once.Do(func() {
-		d.expand()
-		d.Joinable = kernel.Make(len(d.Counts))
-		copy(d.Joinable, d.Ones[:d.Null()])
-		for _, l := range d.Links {
-			if d.err = corrupt("a join of table "+l.Table.Name, l.expand()); d.err != nil {
-				return
-			}
-		}
-		if len(d.Links) <= maxPaired {
-			for _, l := range d.Links {
-				l.freezePairs()
-				d.HasMeetings = l.findMeetings() || d.HasMeetings
-			}
-		}
-		d.stratify()
-	})
+	d.once.Do(func() { d.err = d.catalog.expand(d.memory(), d.expandLinks) })
 	return d.err
+}
+
+func (d *Domain) expandLinks() error {
+	d.expand()
+	d.Joinable = kernel.Make(len(d.Counts))
+	copy(d.Joinable, d.Ones[:d.Null()])
+	for _, l := range d.Links {
+		if err := l.expand(); err != nil {
+			return corrupt("a join of table "+l.Table.Name, err)
+		}
+	}
+	if len(d.Links) <= maxPaired {
+		for _, l := range d.Links {
+			l.freezePairs()
+			d.HasMeetings = l.findMeetings() || d.HasMeetings
+		}
+	}
+	d.stratify()
+	return nil
 }
 
 func (d *Domain) directory() (*histogram.Histogram, error) {
 	d.keysOnce.Do(func() {
 		if d.keysErr = d.Load(); d.keysErr == nil {
-			d.keys, d.keysErr = decodeHistogram(d.Links[0].Columns[0].Type, d.Frozen.Keys, len(d.Counts))
-		}
-		if d.keysErr == nil {
-			d.Exact, d.keysErr = d.decodeExact(d.keys)
+			d.keysErr = d.catalog.expand(histogramMemory(d.Frozen.Keys, 0, len(d.Counts)), d.expandKeys)
 		}
 	})
 	return d.keys, d.keysErr
+}
+
+func (d *Domain) expandKeys() (err error) {
+	if d.keys, err = decodeHistogram(d.Links[0].Columns[0].Type, d.Frozen.Keys, len(d.Counts)); err == nil {
+		d.Exact, err = d.decodeExact(d.keys)
+	}
+	return err
 }
 
 // stratify sorts the regions by fanout and cuts them into strata of equal weight,

@@ -126,7 +126,7 @@ func (c *Column) String() string { return c.Table.Name + "." + c.Name }
 
 // Load expands the column's histogram.
 func (c *Column) Load() error {
-	c.once.Do(func() { c.err = corrupt("column "+c.String(), c.expand()) })
+	c.once.Do(func() { c.err = corrupt("column "+c.String(), c.Table.Catalog.expand(c.memory(), c.expand)) })
 	return c.err
 }
 
