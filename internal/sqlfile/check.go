@@ -11,6 +11,15 @@ import (
 // Real queries stay far below it, since lists and chains of AND or OR are flat.
 const maxDepth = 1000
 
+const (
+	// maxTokens leaves a query room for an IN list of 10,000 values with casts. Each
+	// token takes about a kilobyte of parse tree.
+	maxTokens = 1 << 16
+	// maxWork bounds a query's tokens times its depth: the parser measures each
+	// subtree once for every node above it.
+	maxWork = 1 << 22
+)
+
 // Error is the reason that Check refuses a text.
 type Error struct {
 	Line  int // within the text, from 1
@@ -25,15 +34,35 @@ func (e *Error) Error() string { return e.Cause }
 // give to the parser: it has a NUL byte, at which C would stop reading, is not
 // UTF-8, or nests too deeply.
 func Check(sql string) error {
+	_, err := measure(sql)
+	return err
+}
+
+// CheckQuery is Check for one query, which must also be quick to parse.
+func CheckQuery(sql string) error {
+	switch s, err := measure(sql); {
+	case err != nil:
+		return err
+	case s.tokens > maxTokens:
+		return &Error{Line: 1, Cause: fmt.Sprintf("the SQL has %d tokens, and the limit is %d", s.tokens, maxTokens)}
+	case s.tokens*s.depth > maxWork:
+		return &Error{Line: 1, Cause: fmt.Sprintf("the SQL has %d tokens and is %d deep, and the limit of their product is %d", s.tokens, s.depth, maxWork)}
+	}
+	return nil
+}
+
+type size struct{ tokens, depth int }
+
+func measure(sql string) (s size, err error) {
 	refuse := func(at int, cause string) error {
 		return &Error{Line: 1 + strings.Count(sql[:at], "\n"), Cause: cause}
 	}
 	for i, r := range sql {
 		if r == 0 {
-			return refuse(i, "the SQL holds a NUL byte")
+			return s, refuse(i, "the SQL holds a NUL byte")
 		}
 		if r == utf8.RuneError && !strings.HasPrefix(sql[i:], string(utf8.RuneError)) {
-			return refuse(i, fmt.Sprintf("the SQL is not valid UTF-8: byte %#x", sql[i]))
+			return s, refuse(i, fmt.Sprintf("the SQL is not valid UTF-8: byte %#x", sql[i]))
 		}
 	}
 	l := lexer{text: sql}
@@ -42,11 +71,12 @@ func Check(sql string) error {
 	for token := l.next(); token != ""; token = l.next() {
 		word = keyword(token, word)
 		n.advance(word)
-		if len(n.open)-1+n.top().height() > maxDepth {
-			return refuse(l.pos, fmt.Sprintf("the SQL nests parentheses or chains operators more than %d deep", maxDepth))
+		s = size{s.tokens + 1, max(s.depth, len(n.open)-1+n.top().height())}
+		if s.depth > maxDepth {
+			return s, refuse(l.pos, fmt.Sprintf("the SQL nests parentheses or chains operators more than %d deep", maxDepth))
 		}
 	}
-	return nil
+	return s, nil
 }
 
 // nesting bounds the height of a parse tree from above, given its tokens.

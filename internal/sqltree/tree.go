@@ -16,7 +16,16 @@ import (
 
 // Parse screens sql and then parses it. With an error it returns the line in sql.
 func Parse(sql string) (statements []*pg.RawStmt, line int, err error) {
-	if refusal, ok := errors.AsType[*sqlfile.Error](sqlfile.Check(sql)); ok {
+	return parse(sql, sqlfile.Check)
+}
+
+// ParseQuery is Parse under the tighter limits of one query.
+func ParseQuery(sql string) (statements []*pg.RawStmt, line int, err error) {
+	return parse(sql, sqlfile.CheckQuery)
+}
+
+func parse(sql string, check func(string) error) (statements []*pg.RawStmt, line int, err error) {
+	if refusal, ok := errors.AsType[*sqlfile.Error](check(sql)); ok {
 		return nil, refusal.Line, refusal
 	}
 	tree, err := pg.Parse(sql)

@@ -21,13 +21,12 @@ import (
 var ErrUnsupported = errors.New("unsupported SQL")
 
 const (
-	// maxBytes leaves room for an IN list of 10,000 long values. The parse tree
-	// takes some hundred times the memory of its text.
+	// maxBytes leaves room for an IN list of 10,000 long values.
 	maxBytes = 1 << 20
 	// maxSteps bounds the work on a statement. WITH queries and derived tables are
 	// expanded at each use, so a short one can double at every level. No statement
 	// comes near it by its length alone.
-	maxSteps = 2 * maxBytes
+	maxSteps = 1 << 19
 )
 
 // Bind returns the query for one SELECT statement. Its estimate is the value of
@@ -65,7 +64,7 @@ func parse(sql string) (*pg.Node, error) {
 	if len(sql) > maxBytes {
 		return nil, fmt.Errorf("%w: the SQL is %d bytes long, and the limit is %d", runtime.ErrInvalidQuery, len(sql), maxBytes)
 	}
-	statements, _, err := sqltree.Parse(sql)
+	statements, _, err := sqltree.ParseQuery(sql)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %s", runtime.ErrInvalidQuery, shorten(err.Error()))
 	}

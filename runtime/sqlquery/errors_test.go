@@ -114,6 +114,8 @@ func TestLimits(t *testing.T) {
 	const where, expands = "SELECT * FROM customers WHERE ", "expands to more than"
 	checkErrors(t, runtime.ErrInvalidQuery, [][2]string{
 		{where + "vip" + strings.Repeat(" ", 1<<20), "the limit is 1048576"},
+		{where + "cid IN (" + strings.Repeat("1,", 1<<15) + "1)", "the limit is 65536"},
+		{where + "cid IN (" + strings.Repeat("1,", 5000) + "1" + strings.Repeat("+1", 500) + ")", "their product"},
 		{where + strings.Repeat("NOT ", 100_000) + "vip", "deep"},
 		{where + strings.Repeat("lower(name) = 'a' OR ", 1001) + "vip", "cannot price"},
 		{where + strings.Repeat("(", 100) + "vip AND vip" + strings.Repeat(") IS UNKNOWN", 100), expands},

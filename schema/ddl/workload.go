@@ -33,7 +33,7 @@ func ParseWorkload(s *schema.Schema, text string) (shapes []schema.Shape, warnin
 
 // statementShapes returns, with an error, the line in sql.
 func statementShapes(s *schema.Schema, sql string) (shapes []schema.Shape, line int, err error) {
-	statements, line, err := sqltree.Parse(sql)
+	statements, line, err := sqltree.ParseQuery(sql)
 	if err != nil {
 		return nil, line, err
 	}
