@@ -53,25 +53,27 @@ func measureDataSet(ctx context.Context, cluster *pgtest.Cluster, folder string,
 	if err := cluster.Load(ctx, name, folder); err != nil {
 		return nil, err
 	}
-	model, err := b.compile(ctx, folder, filepath.Join(cluster.Dir, name+".glue"))
+	path := filepath.Join(cluster.Dir, name+".glue")
+	model, err := b.compile(ctx, folder, path)
 	if err != nil {
 		return nil, err
 	}
 	defer model.Close() //nolint:errcheck // it only gives memory back
-	answerers := [planners]func() serve.Answerer{glue: model.NewAnswerer, exact: func() serve.Answerer { return b.referee.answer }}
-	for planner, newAnswerer := range answerers {
+	var servers [planners]rig.Server
+	if servers[glue], err = startGlueq(ctx, o.glueq, path, cluster); err != nil {
+		return nil, err
+	}
+	defer servers[glue].Stop()
+	if servers[exact], err = rig.Serve(ctx, cluster, "truth.sock", func() serve.Answerer { return b.referee.answer }); err != nil {
+		return nil, err
+	}
+	defer servers[exact].Stop()
+	for planner, server := range servers {
 		config, err := pgx.ParseConfig(cluster.URL(name))
 		if err != nil {
 			return nil, err
 		}
-		if newAnswerer != nil {
-			server, err := rig.Serve(ctx, cluster, fmt.Sprint("planner", planner), newAnswerer)
-			if err != nil {
-				return nil, err
-			}
-			defer server.Stop()
-			config.RuntimeParams["glue.socket"] = server.Socket
-		}
+		config.RuntimeParams["glue.socket"] = server.Socket
 		config.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol
 		if b.sessions[planner], err = pgx.ConnectConfig(ctx, config); err != nil {
 			return nil, err

@@ -27,6 +27,7 @@ import (
 
 type options struct {
 	data, extension string
+	glueq           string // the program, once it is built
 	sets, suites    []string
 	every           int
 	timeout         time.Duration
@@ -77,6 +78,9 @@ func run(ctx context.Context, o options) (suites []suite, err error) {
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 	library, err := rig.Build(ctx, o.extension, scratch)
 	if err != nil {
+		return nil, err
+	}
+	if o.glueq, err = buildGlueq(ctx, scratch); err != nil {
 		return nil, err
 	}
 	chosen := maps.Clone(settings)

@@ -65,7 +65,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) {
 		select {
 		case places <- struct{}{}:
 			running.Go(func() {
-				s.converse(ctx, conn)
+				s.converse(ctx, direct(conn))
 				<-places
 				_ = conn.Close() // every reply is written
 			})

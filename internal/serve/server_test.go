@@ -91,6 +91,12 @@ func TestRefusals(t *testing.T) {
 	exchange(t, conn, star.Append(nil), "")
 }
 
+func TestLongestReply(t *testing.T) {
+	request := ownersAndPets()
+	request.Want = slices.Repeat([]protocol.Set{6}, protocol.MaxSubplans) // more than a socket buffers, both ways
+	exchange(t, start(t, DefaultLimits(), openPets(t).NewAnswerer).dial(t), request.Append(nil), "")
+}
+
 func TestConnectionLimits(t *testing.T) {
 	m, good := openPets(t), ownersAndPets().Append(nil)
 	r := start(t, Limits{RequestBytes: 500, Connections: 1, Idle: time.Hour}, m.NewAnswerer)
