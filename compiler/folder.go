@@ -6,14 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/glue-cardest/glue/compiler/internal/delimited"
 	"github.com/glue-cardest/glue/compiler/internal/infer"
 	"github.com/glue-cardest/glue/compiler/internal/source"
 	"github.com/glue-cardest/glue/compiler/internal/spelling"
-	"github.com/glue-cardest/glue/schema/ddl"
+	"github.com/glue-cardest/glue/internal/ddl"
 )
 
 // Format settles what the text files of a folder leave ambiguous. The zero value
@@ -62,13 +61,11 @@ func (c *compilation) openFolder(ctx context.Context) (source.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	path := cmp.Or(c.options.Schema, filepath.Join(c.location, "schema.sql"))
-	text, err := os.ReadFile(path)
+	text, err := c.readSchema(cmp.Or(c.options.Schema, filepath.Join(c.location, "schema.sql")))
 	switch {
 	case err == nil:
-		err = c.declare(folder, path, string(text))
+		err = declare(folder, text)
 	case c.options.Schema != "" || !errors.Is(err, fs.ErrNotExist):
-		err = fmt.Errorf("cannot read the schema: %w", err)
 	case c.known != nil:
 		c.schema, err = c.known, nil
 	default:
@@ -80,15 +77,8 @@ func (c *compilation) openFolder(ctx context.Context) (source.Source, error) {
 	return folder, folder.Check(c.schema)
 }
 
-// declare reads DDL into c.schema, and tells the folder how its tables are laid out.
-func (c *compilation) declare(folder *source.Folder, path, text string) (err error) {
-	var notes []string
-	if c.schema, notes, err = ddl.Parse(text); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	for _, note := range notes {
-		c.warn(path + ": " + note)
-	}
+// declare tells a folder how DDL lays its tables out.
+func declare(folder *source.Folder, text string) error {
 	layouts, err := ddl.Layouts(text)
 	for table, layout := range layouts {
 		folder.Declare(table, source.Declaration(layout))

@@ -9,8 +9,8 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/compiler/internal/source"
+	"github.com/glue-cardest/glue/internal/ddl"
 	"github.com/glue-cardest/glue/schema"
-	"github.com/glue-cardest/glue/schema/ddl"
 )
 
 // read opens the source, checks the options against its schema, and loads the rows.
@@ -57,20 +57,20 @@ func (c *compilation) open(ctx context.Context) (source.Source, error) {
 	return c.openFolder(ctx)
 }
 
-// readSchema reads the DDL at path into c.schema.
-func (c *compilation) readSchema(path string) error {
+// readSchema reads the DDL at path into c.schema, and returns its text.
+func (c *compilation) readSchema(path string) (string, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return fmt.Errorf("cannot read the schema: %w", err)
+		return "", fmt.Errorf("cannot read the schema: %w", err)
 	}
 	var notes []string
 	if c.schema, notes, err = ddl.Parse(string(text)); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return "", fmt.Errorf("%s: %w", path, err)
 	}
 	for _, note := range notes {
 		c.warn(path + ": " + note)
 	}
-	return nil
+	return string(text), nil
 }
 
 // resolve reads the workload, and turns the options into a recipe.

@@ -1,7 +1,7 @@
 // Package schema describes a database: its tables, columns, keys and joins.
 //
-// A Schema is plain data. Package ddl reads one from SQL, and package compiler
-// takes one as input. Tables and columns refer to each other by index.
+// A Schema is plain data. Package ddl reads one from SQL, and [Schema.SQL] writes
+// it back. Tables and columns refer to each other by index.
 package schema
 
 // Type is the kind of values in a column, which fixes how they are ordered.

@@ -3,13 +3,7 @@
 package ddl
 
 import (
-	"errors"
-	"fmt"
-	"slices"
-
-	pg "github.com/pganalyze/pg_query_go/v6"
-
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/ddl"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -21,201 +15,16 @@ import (
 // Names keep the spelling they were declared with, and an unquoted name matches
 // in any case. The notes say what was left out, such as a column whose type
 // cannot be modelled. Errors and notes begin with their line.
-func Parse(sql string) (*schema.Schema, []string, error) {
-	r, err := parse(sql)
-	if err != nil {
-		return nil, nil, err
-	}
-	return &r.schema, r.notes, nil
-}
+func Parse(sql string) (s *schema.Schema, notes []string, err error) { return ddl.Parse(sql) }
 
-func parse(sql string) (*reader, error) {
-	sql, err := plainText(sql)
-	if err != nil {
-		return nil, err
-	}
-	statements, line, err := sqltree.Parse(sql)
-	if err != nil {
-		return nil, fmt.Errorf("line %d: %w", line, err)
-	}
-	r := &reader{declared: map[[2]string]bool{}, ignored: map[[2]string]bool{}, attached: attachedPartitions(statements)}
-	if r.script, err = scan(sql); err != nil {
-		return nil, err
-	}
-	for _, statement := range statements {
-		if err := r.read(statement); err != nil {
-			return nil, err
-		}
-	}
-	if len(r.schema.Tables) == 0 {
-		return nil, errors.New("the schema has no CREATE TABLE statement")
-	}
-	if err := r.resolveKeys(); err != nil {
-		return nil, err
-	}
-	r.restoreSpelling()
-	return r, r.schema.Validate()
-}
-
-// reader builds a schema. Until restoreSpelling, names are as the parser gives them.
-type reader struct {
-	script
-	schema   schema.Schema
-	drafts   []draft // parallel to schema.Tables
-	keys     []declaredKey
-	types    []userType
-	attached map[[2]string]bool // the tables that become partitions
-	declared map[[2]string]bool // by identity
-	ignored  map[[2]string]bool // partitions and the like, whose keys are no error
-	notes    []string
-}
-
-// draft is what the reader must remember about a table.
-type draft struct {
-	name    *pg.RangeVar
-	columns []*pg.ColumnDef // the omitted ones too
-	order   []string        // their final names
-	primary []string        // nil where there is no primary key
-	notNull bool            // some column is declared so
-}
-
-func (r *reader) notef(location int32, format string, args ...any) {
-	r.notes = append(r.notes, r.errorf(location, format, args...).Error())
-}
-
-func (r *reader) read(statement *pg.RawStmt) error {
-	switch s := statement.GetStmt().GetNode().(type) {
-	case *pg.Node_CreateStmt:
-		return r.createTable(s.CreateStmt)
-	case *pg.Node_AlterTableStmt:
-		return r.alterTable(s.AlterTableStmt)
-	case *pg.Node_IndexStmt:
-		r.createIndex(s.IndexStmt)
-	case *pg.Node_CreateEnumStmt:
-		r.declareType(s.CreateEnumStmt.GetTypeName(), schema.Text, true)
-	case *pg.Node_CreateDomainStmt:
-		t, _, ok := r.columnType(s.CreateDomainStmt.GetTypeName())
-		r.declareType(s.CreateDomainStmt.GetDomainname(), t, ok)
-	case *pg.Node_CreateForeignTableStmt:
-		r.ignore(s.CreateForeignTableStmt.GetBaseStmt().GetRelation(), "it is a foreign table")
-	case *pg.Node_CreateTableAsStmt:
-		r.ignore(s.CreateTableAsStmt.GetInto().GetRel(), "a query defines its columns")
-	case *pg.Node_RenameStmt:
-		r.notef(statement.GetStmtLocation(), "RENAME is ignored")
-	}
-	return nil
-}
-
-func (r *reader) ignore(name *pg.RangeVar, reason string) {
-	r.ignored[identity(name)] = true
-	r.notef(name.GetLocation(), "table %q is left out: %s", displayName(name), reason)
-}
-
-func (r *reader) createTable(s *pg.CreateStmt) error {
-	name := s.GetRelation()
-	switch exists := r.declared[identity(name)]; {
-	case exists && s.GetIfNotExists():
-		return nil
-	case exists:
-		return r.errorf(name.GetLocation(), "table %q is declared twice", displayName(name))
-	case s.GetPartbound() != nil || r.attached[identity(name)]:
-		r.ignore(name, "it is a partition, whose rows belong to its parent")
-		return nil
-	case s.GetOfTypename() != nil:
-		r.ignore(name, "a type defines its columns")
-		return nil
-	}
-	table := len(r.drafts)
-	r.declared[identity(name)] = true
-	r.drafts = append(r.drafts, draft{name: name})
-	r.schema.Tables = append(r.schema.Tables, schema.Table{Namespace: name.GetSchemaname(), Name: name.GetRelname()})
-	for _, element := range slices.Concat(s.GetInhRelations(), s.GetTableElts()) {
-		var err error
-		switch e := element.GetNode().(type) {
-		case *pg.Node_RangeVar:
-			err = r.copyColumns(table, e.RangeVar)
-		case *pg.Node_TableLikeClause:
-			err = r.copyColumns(table, e.TableLikeClause.GetRelation())
-		case *pg.Node_ColumnDef:
-			err = r.declareColumn(table, e.ColumnDef, len(s.GetInhRelations()) > 0)
-		case *pg.Node_Constraint:
-			r.addConstraint(name, e.Constraint, "")
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// copyColumns serves INHERITS and LIKE. It copies no keys.
-func (r *reader) copyColumns(table int, from *pg.RangeVar) error {
-	original, err := findTable(r.schema.Tables, from)
-	if err != nil {
-		return r.errorf(from.GetLocation(), "%w", err)
-	}
-	for _, column := range r.drafts[original].columns {
-		r.addColumn(table, column)
-	}
-	return nil
-}
-
-func (r *reader) declareColumn(table int, column *pg.ColumnDef, mayExist bool) error {
-	if added := r.addColumn(table, column); !added && !mayExist {
-		return r.errorf(column.GetLocation(), "column %q is declared twice", column.GetColname())
-	}
-	for _, constraint := range column.GetConstraints() {
-		if constraint.GetConstraint().GetContype() == pg.ConstrType_CONSTR_NOTNULL {
-			r.drafts[table].notNull = true
-		}
-		r.addConstraint(r.drafts[table].name, constraint.GetConstraint(), column.GetColname())
-	}
-	return nil
-}
-
-// addColumn reports false if the table already has a column of that name.
-func (r *reader) addColumn(table int, column *pg.ColumnDef) bool {
-	d, t, name := &r.drafts[table], &r.schema.Tables[table], column.GetColname()
-	if slices.ContainsFunc(d.columns, func(c *pg.ColumnDef) bool { return c.GetColname() == name }) {
-		return false
-	}
-	d.columns = append(d.columns, column)
-	if model, typeName, ok := r.columnType(column.GetTypeName()); ok {
-		t.Columns = append(t.Columns, schema.Column{Name: name, Type: model})
-	} else {
-		t.Omitted = append(t.Omitted, name)
-		r.notef(column.GetLocation(), "column %q of table %q is left out: type %s cannot be modelled",
-			r.spelling(name, column.GetLocation(), 0), t.QualifiedName(), typeName)
-	}
-	return true
-}
-
-func (r *reader) alterTable(s *pg.AlterTableStmt) error {
-	name := s.GetRelation()
-	for _, node := range s.GetCmds() {
-		switch command := node.GetAlterTableCmd(); command.GetSubtype() {
-		case pg.AlterTableType_AT_AddConstraint:
-			r.addConstraint(name, command.GetDef().GetConstraint(), "")
-		case pg.AlterTableType_AT_AddColumn:
-			if err := r.appendColumn(s, command); err != nil {
-				return err
-			}
-		case pg.AlterTableType_AT_DropColumn, pg.AlterTableType_AT_AlterColumnType:
-			r.notef(name.GetLocation(), "the change to column %q of table %q is ignored", command.GetName(), displayName(name))
-		default:
-		}
-	}
-	return nil
-}
-
-func (r *reader) appendColumn(s *pg.AlterTableStmt, command *pg.AlterTableCmd) error {
-	name := s.GetRelation()
-	switch table, err := findTable(r.schema.Tables, name); {
-	case err == nil:
-		return r.declareColumn(table, command.GetDef().GetColumnDef(), command.GetMissingOk())
-	case s.GetMissingOk() || r.ignored[identity(name)]:
-		return nil
-	default:
-		return r.errorf(name.GetLocation(), "%w", err)
-	}
+// ParseWorkload returns the shape of each SELECT in a file of SQL statements or
+// of TRUE_COUNT||SQL lines, whose counts it never reads. Each side of an
+// outermost set operation is a SELECT of its own.
+//
+// The tables of subqueries, derived tables and WITH queries join the shape of
+// the statement, and outer, semi and anti joins give their conditions as inner
+// joins do. A statement that cannot be used is skipped, with a warning that
+// begins with its line.
+func ParseWorkload(s *schema.Schema, text string) (shapes []schema.Shape, warnings []string) {
+	return ddl.ParseWorkload(s, text)
 }

@@ -12,14 +12,7 @@ import (
 	"github.com/glue-cardest/glue/schema"
 )
 
-// ParseWorkload returns the shape of each SELECT in a file of SQL statements or
-// of TRUE_COUNT||SQL lines, whose counts it never reads. Each side of an
-// outermost set operation is a SELECT of its own.
-//
-// The tables of subqueries, derived tables and WITH queries join the shape of
-// the statement, and outer, semi and anti joins give their conditions as inner
-// joins do. A statement that cannot be used is skipped, with a warning that
-// begins with its line.
+// ParseWorkload returns the shape of each SELECT in a file, and a warning for each statement skipped.
 func ParseWorkload(s *schema.Schema, text string) (shapes []schema.Shape, warnings []string) {
 	for _, statement := range sqlfile.Split(text) {
 		found, line, err := statementShapes(s, statement.SQL)
@@ -33,7 +26,7 @@ func ParseWorkload(s *schema.Schema, text string) (shapes []schema.Shape, warnin
 
 // statementShapes returns, with an error, the line in sql.
 func statementShapes(s *schema.Schema, sql string) (shapes []schema.Shape, line int, err error) {
-	statements, line, err := sqltree.ParseQuery(sql)
+	statements, line, err := sqltree.Parse(sql)
 	if err != nil {
 		return nil, line, err
 	}
