@@ -7,11 +7,24 @@ TESTFLAGS ?=
 DEMOFLAGS ?=
 # For example: make bench DATA=folder-of-data-sets BENCHFLAGS=--parts=accuracy,plot
 BENCHFLAGS ?=
+# What "dist" names its archive, and what its commands answer to --version.
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
-.PHONY: build demo test bench lint generate clean bench-postgres
+.PHONY: build dist demo test bench lint generate clean bench-postgres
 
 build:
 	$(GO) build -o bin/ ./cmd/gluec ./cmd/glueq
+
+dist: NAME = glue-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
+dist:
+	rm -rf "dist/$(NAME)"
+	mkdir -p "dist/$(NAME)/postgres/src"
+	cp -R README.md docs "dist/$(NAME)/"
+	cp postgres/Makefile "dist/$(NAME)/postgres/"
+	cp postgres/src/*.[ch] "dist/$(NAME)/postgres/src/"
+	$(GO) build -ldflags "-s -X $(shell $(GO) list -m)/internal/cli.release=$(VERSION)" -o "dist/$(NAME)/bin/" ./cmd/gluec ./cmd/glueq
+	tar -C dist -czf "dist/$(NAME).tar.gz" "$(NAME)"
+	rm -rf "dist/$(NAME)"
 
 demo:
 	$(GO) run ./internal/demo $(DEMOFLAGS)
@@ -33,4 +46,4 @@ generate:
 	$(GO) generate ./fbs
 
 clean:
-	rm -rf bin artifacts/demo
+	rm -rf bin dist artifacts/demo

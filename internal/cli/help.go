@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"runtime/debug"
@@ -48,13 +49,16 @@ func writeExamples(b *strings.Builder, examples []string) {
 	}
 }
 
-// version returns the version that the Go tool stamped on the binary, from its tag or commit.
+// release is set by the linker, in "make dist".
+var release string
+
+// version returns the release, or else what the Go tool stamped on the binary from its tag or commit.
 func version() string {
 	info, ok := debug.ReadBuildInfo()
 	if !ok {
 		return "(unknown)"
 	}
-	return info.Main.Version + " " + info.GoVersion
+	return cmp.Or(release, info.Main.Version) + " " + info.GoVersion
 }
 
 // boolValues is what pflag writes after every switch, where it is only noise.
