@@ -18,7 +18,7 @@ func (c *compilation) openServer(ctx context.Context) (source.Source, error) {
 		if c.known == nil && len(o.Tables) > 0 { // an update inherits the choice
 			return nil, errors.New("give either a schema file or a choice of tables, since the file says which tables to read")
 		}
-		if err := c.readSchema(c.options.Schema); err != nil {
+		if _, err := c.readSchema(c.options.Schema); err != nil {
 			return nil, err
 		}
 		o.Declared = c.schema

@@ -47,6 +47,8 @@ func showBars(o *compiler.Options, terminal *os.File) (stop func()) {
 	var rows atomic.Int64
 	step := 0
 	o.Warn = func(message string) { _, _ = fmt.Fprintln(bars, "warning:", message) } // above the bars; it fails only once they are gone
+	inferred, ddl := o.Inferred, ""
+	o.Inferred = func(text string) { ddl = text } // redrawing a bar would erase its last lines
 	o.Progress = func(p compiler.Progress) {
 		if rows.Store(p.Rows); p.Step != step {
 			if step = p.Step; bar != nil {
@@ -70,6 +72,8 @@ func showBars(o *compiler.Options, terminal *os.File) (stop func()) {
 		if bar != nil {
 			bar.Abort(false)
 		}
-		bars.Wait()
+		if bars.Wait(); ddl != "" && inferred != nil {
+			inferred(ddl)
+		}
 	}
 }

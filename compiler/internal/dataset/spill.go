@@ -7,7 +7,7 @@ import (
 )
 
 // spillBytes is the size from which an array is worth a mapping of its own.
-var spillBytes = 16 << 20
+const spillBytes = 16 << 20
 
 // spill holds finished arrays in mapped files, which the system can page out.
 type spill struct {
