@@ -11,6 +11,8 @@ import (
 	"slices"
 	"testing"
 
+	flatbuffers "github.com/google/flatbuffers/go"
+
 	"github.com/glue-cardest/glue/internal/artifact"
 	"github.com/glue-cardest/glue/internal/inspect"
 	"github.com/glue-cardest/glue/runtime"
@@ -71,7 +73,11 @@ func FuzzFields(f *testing.F) {
 		for _, e := range edits {
 			e.apply(model)
 		}
-		return must(artifact.Encode(model, false))
+		b := flatbuffers.NewBuilder(len(plain)) // far quicker than artifact.Encode
+		model.Checksum = 1                      // not zero, so that Seal finds the slot
+		b.FinishWithFileIdentifier(model.Pack(b), []byte("GLUE"))
+		must(0, artifact.Seal(b.FinishedBytes()))
+		return b.FinishedBytes()
 	})
 }
 
