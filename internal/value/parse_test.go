@@ -59,7 +59,7 @@ func TestSpellings(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for typ, list := range map[schema.Type]string{
 		schema.Integer:   "| |-|1.0|1e3|1 2|_1|1_|1__0|0x|0b2|--1|9223372036854775808|-9223372036854775809|18446744073709551617",
-		schema.Decimal:   "|.|e1|1e|1,5|1e999|0x1p2|1_.5|infinit",
+		schema.Decimal:   "|.|e1|1e|1,5|1e999|0x1p2|1_.5|infini",
 		schema.Boolean:   "|o|2|truee",
 		schema.Date:      "|2013-02-29|1900-02-29|2013-13-01|2013-04-31|2013-00-10|0000-01-01|03/04/2020|12-01-01|2013|2013-01-01x|5874898-01-01",
 		schema.Timestamp: "|2013-01-01T|2013-01-01 24:00:01|2013-01-01 10:60|2013-01-01 10|2013-01-01 10:00+16|300000-01-01|now",

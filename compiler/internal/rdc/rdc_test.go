@@ -70,7 +70,7 @@ func TestFindsDependence(t *testing.T) {
 		"falling":  func(x float64) float64 { return -x },
 		"parabola": func(x float64) float64 { return x * x },
 		"wave":     func(x float64) float64 { return math.Sin(4 * x) },
-		"step":     func(x float64) float64 { return math.Floor(x) },
+		"step":     math.Floor,
 	}
 	x := uniform(rand.New(rand.NewPCG(2, 2)), 512)
 	for name, curve := range curves {
