@@ -7,13 +7,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
-)
 
-const (
-	// maxTables bounds the work of passes that look at every pair of tables.
-	maxTables = 4096
-	// maxColumns is PostgreSQL's own limit on the width of a table.
-	maxColumns = 1600
+	"github.com/glue-cardest/glue/internal/limit"
 )
 
 // QualifiedName returns the table's name for messages, after its namespace if
@@ -32,8 +27,8 @@ func (s *Schema) Validate() error {
 	if s == nil {
 		return errors.New("there is no schema")
 	}
-	if len(s.Tables) > maxTables {
-		return fmt.Errorf("the schema has %d tables; the limit is %d", len(s.Tables), maxTables)
+	if len(s.Tables) > limit.Tables {
+		return fmt.Errorf("the schema has %d tables; the limit is %d", len(s.Tables), limit.Tables)
 	}
 	seen := make(map[[2]string]bool, len(s.Tables))
 	for i := range s.Tables {
@@ -59,8 +54,8 @@ func (t *Table) validate() error {
 	if t.Name == "" || !isText(t.QualifiedName()) {
 		return errors.New("the name is empty or is not text")
 	}
-	if len(t.Columns) > maxColumns {
-		return fmt.Errorf("it has %d columns; the limit is %d", len(t.Columns), maxColumns)
+	if len(t.Columns) > limit.Columns {
+		return fmt.Errorf("it has %d columns; the limit is %d", len(t.Columns), limit.Columns)
 	}
 	names := slices.Clone(t.Omitted)
 	for _, c := range t.Columns {

@@ -20,8 +20,8 @@ func TestValidateNamesTheFault(t *testing.T) {
 		t.Fatal(err)
 	}
 	for want, spoil := range map[string]func(*Schema){
-		"4097 tables":                  func(s *Schema) { s.Tables = make([]Table, maxTables+1) },
-		"1601 columns":                 func(s *Schema) { s.Tables[0].Columns = make([]Column, maxColumns+1) },
+		"4097 tables":                  func(s *Schema) { s.Tables = make([]Table, 4097) },
+		"1601 columns":                 func(s *Schema) { s.Tables[0].Columns = make([]Column, 1601) },
 		`"public.a" is declared twice`: func(s *Schema) { s.Tables[1].Namespace, s.Tables[1].Name = "public", "a" },
 		`"id" is declared twice`:       func(s *Schema) { s.Tables[0].Omitted = []string{"id"} },
 		"empty":                        func(s *Schema) { s.Tables[0].Name = "" },

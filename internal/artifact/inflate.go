@@ -13,6 +13,9 @@ import (
 // vector registers.
 const decoderSlack = 64
 
+// trustedSize is the most that is inflated on the word of a frame's header alone.
+const trustedSize = 16 << 20
+
 // frame is a whole zstd frame that has not been inflated.
 type frame struct {
 	data   []byte
@@ -84,12 +87,14 @@ func (f *frame) peek() (header, error) {
 	return h, headerErr
 }
 
-// plainSize is the size that the frame declares or, if it was written to a
-// pipe, that its content does. Either way a bomb is refused before it inflates.
+// plainSize is the size that the frame declares or, if it is large or was written
+// to a pipe, that its content does. Either way a bomb is refused before it inflates.
 func (f *frame) plainSize() (int64, error) {
 	if f.header.HasFCS {
 		size := int64(min(f.header.FrameContentSize, 1<<62))
-		return size, checkSize(size)
+		if err := checkSize(size); err != nil || size <= trustedSize {
+			return size, err
+		}
 	}
 	h, err := f.peek()
 	if err != nil {
@@ -104,7 +109,11 @@ func (f *frame) inflate() (*mapping, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := mapAnonymous(int(size) + decoderSlack)
+	room := int(size) + decoderSlack
+	if size > trustedSize {
+		room += 2 * maxBlockSize // or the decoder copies it all to the heap before it refuses a block too many
+	}
+	m, err := mapAnonymous(room)
 	if err != nil {
 		return nil, fmt.Errorf("map %d bytes: %w", size, err)
 	}

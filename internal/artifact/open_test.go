@@ -101,6 +101,7 @@ func TestRefusals(t *testing.T) {
 		"frame with a tail":  {append(slices.Clone(frame), 0), ErrCorrupt, "follow"},
 		"declared bomb":      {append(frameHeader(1<<30), zeros...), ErrCorrupt, "limit"},
 		"understated bomb":   {append(frameHeader(1<<20), zeros...), ErrCorrupt, "zstd"},
+		"large bomb":         {append(frameHeader(MaxPlainSize), zeros...), ErrForeign, "identifier"},
 		"unsized bomb":       {slices.Concat(unsized, zeros), ErrForeign, "identifier"},
 		"bomb with a header": {slices.Concat(unsized, appendBlock(nil, rawBlock, huge), zeros), ErrCorrupt, "limit"},
 		"bomb after a model": {slices.Concat(unsized, appendBlock(nil, rawBlock, plain), zeros), ErrCorrupt, "zstd"},

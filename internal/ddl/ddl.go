@@ -8,6 +8,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/limit"
 	"github.com/glue-cardest/glue/internal/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -116,6 +117,8 @@ func (r *reader) createTable(s *pg.CreateStmt) error {
 	case s.GetOfTypename() != nil:
 		r.ignore(name, "a type defines its columns")
 		return nil
+	case len(r.drafts) == limit.Tables:
+		return r.errorf(name.GetLocation(), "the schema has too many tables; the limit is %d", limit.Tables)
 	}
 	table := len(r.drafts)
 	r.declared[identity(name)] = true
@@ -149,6 +152,14 @@ func (r *reader) copyColumns(table int, from *pg.RangeVar) error {
 	for _, column := range r.drafts[original].columns {
 		r.addColumn(table, column)
 	}
+	return r.checkWidth(table)
+}
+
+// checkWidth stops early, since each new column is compared with all before it.
+func (r *reader) checkWidth(table int) error {
+	if d := &r.drafts[table]; len(d.columns) > limit.Columns {
+		return r.errorf(d.name.GetLocation(), "table %q has too many columns; the limit is %d", displayName(d.name), limit.Columns)
+	}
 	return nil
 }
 
@@ -162,7 +173,7 @@ func (r *reader) declareColumn(table int, column *pg.ColumnDef, mayExist bool) e
 		}
 		r.addConstraint(r.drafts[table].name, constraint.GetConstraint(), column.GetColname())
 	}
-	return nil
+	return r.checkWidth(table)
 }
 
 // addColumn reports false if the table already has a column of that name.

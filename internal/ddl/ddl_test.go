@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -90,4 +91,20 @@ func TestParseReadsBackSQL(t *testing.T) {
 			t.Fatalf("%s\n%v\n%s", want.SQL(), err, diff)
 		}
 	})
+}
+
+func TestLimitsStopTheReaderEarly(t *testing.T) {
+	var tables, columns strings.Builder
+	for i := range 5000 {
+		fmt.Fprintf(&tables, "CREATE TABLE t%d (a int);\n", i)
+		fmt.Fprintf(&columns, "c%d int, ", i)
+	}
+	for sql, want := range map[string]string{
+		tables.String(): "line 4097: the schema has too many tables",
+		"CREATE TABLE t (" + columns.String() + "z int)": `table "t" has too many columns`,
+	} {
+		if _, _, err := Parse(sql); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
 }
