@@ -20,11 +20,11 @@ type Shape struct {
 	Steps       []keys.Edge // from each table to the next
 	Left, Right int
 	Op          schema.Op
-	// Asked is set if the workload has the shape. Others are two keys of one row being equal.
+	// Asked is set if the workload has the shape.
 	Asked bool
 }
 
-// Find returns the shapes of a workload, and the equalities of two keys that a table has in one domain.
+// Find returns the shapes of a workload, and the small cycles that the keys alone suggest.
 func Find(g *keys.Graph, workload []schema.Shape) (shapes []*Shape) {
 	known := map[string]bool{}
 	add := func(s *Shape) {
@@ -44,14 +44,8 @@ func Find(g *keys.Graph, workload []schema.Shape) (shapes []*Shape) {
 			}
 		}
 	}
-	for table, links := range g.LinksOf {
-		for i, a := range links {
-			for _, b := range links[:i] {
-				if a.Domain == b.Domain && len(a.Columns) == 1 {
-					add(&Shape{Tables: []int{table}, Left: a.Columns[0], Right: b.Columns[0]})
-				}
-			}
-		}
+	for _, s := range slices.Concat(sameRow(g), doubleJoins(g)) {
+		add(s)
 	}
 	return shapes
 }
@@ -79,8 +73,7 @@ type branch struct {
 	to int
 }
 
-// span returns a spanning forest of a shape's equi-joins, with the widest and then
-// the largest domains as the runtime prefers them, and the equalities that it implies.
+// span returns a spanning forest of a shape's equi-joins, and the equalities that it implies.
 func span(g *keys.Graph, w schema.Shape) ([][]branch, keys.Classes) {
 	type join struct {
 		keys.Edge
@@ -92,12 +85,7 @@ func span(g *keys.Graph, w schema.Shape) ([][]branch, keys.Classes) {
 			joins = append(joins, join{e, j.Rels})
 		}
 	}
-	slices.SortStableFunc(joins, func(x, y join) int {
-		if len(x.A.Columns) != len(y.A.Columns) {
-			return len(y.A.Columns) - len(x.A.Columns)
-		}
-		return y.A.Domain.Keys - x.A.Domain.Keys
-	})
+	slices.SortStableFunc(joins, func(x, y join) int { return compareEdges(x.Edge, y.Edge) })
 	tree, connected, implied := make([][]branch, len(w.Tables)), keys.Classes{}, keys.Classes{}
 	for _, j := range joins {
 		a, b := j.rels[0], j.rels[1]
