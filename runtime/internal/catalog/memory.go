@@ -70,6 +70,7 @@ func histogramMemory(h *fbs.HistogramT, sampled, regions int) int64 {
 	if h == nil {
 		return 0
 	}
-	cells := cellCount(h.Rows) + sampled
-	return streamFactor*int64(len(h.Values)+cells) + 2*int64(len(h.Text)) + histogram.Memory(2*len(h.Values)+1, cells, regions)
+	cells, listed := cellCount(h.Rows)+sampled, int(min(int64(h.Listed), int64(len(h.Values))))
+	buckets := listed + min(listed, len(h.Gaps)) + 1
+	return streamFactor*int64(len(h.Values)+cells) + 2*int64(len(h.Text)) + histogram.Memory(buckets, cells, regions)
 }
