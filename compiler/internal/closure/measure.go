@@ -7,6 +7,7 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/count"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/factor"
+	"github.com/glue-cardest/glue/schema"
 )
 
 const (
@@ -40,7 +41,7 @@ func (s *Shape) Measure(l *count.Layout, seed uint64) *fbs.ShapeT {
 	scale := rescale(margins, 1)
 	for range rounds {
 		for at := range margins {
-			fit(margins, at, scale)
+			fit(margins, at, scale, s.mostFactor())
 		}
 	}
 	out := &fbs.ShapeT{Comparisons: s.comparisons()}
@@ -87,7 +88,16 @@ func expected(margins []margin, at int, scale float64) []float64 {
 	return sums
 }
 
-func fit(margins []margin, at int, scale float64) {
+// mostFactor bounds a region's factor. The model prices an inequality itself, so a
+// large factor there comes of chance in the drawn tuples, and would multiply others' rows.
+func (s *Shape) mostFactor() float64 {
+	if s.Op != schema.Equal {
+		return 3
+	}
+	return factor.Max / 2
+}
+
+func fit(margins []margin, at int, scale, most float64) {
 	m, least := &margins[at], leastRate
 	if len(margins) == 1 {
 		least = 0
@@ -97,7 +107,7 @@ func fit(margins []margin, at int, scale float64) {
 	}
 	for r, rows := range expected(margins, at, scale) {
 		if rows > 0 {
-			m.factors[r] = min(max(m.closed[r]/rows, least), factor.Max/2)
+			m.factors[r] = min(max(m.closed[r]/rows, least), most)
 		}
 	}
 }

@@ -38,10 +38,13 @@ func newModel(w *walker, l *count.Layout) *model {
 	return m
 }
 
+// leastDraws is the fewest tuples drawn through a region, however many regions there are.
+const leastDraws = 96
+
 // draw returns tuples through one of the tables, as many from each of its regions.
 func (m *model) draw(at int) (tuples []drawn) {
 	sizes := m.layout.Rows[m.Tables[at]].Sizes
-	quota := max(1, walks/2/len(sizes))
+	quota := max(leastDraws, walks/2/len(sizes))
 	for r, size := range sizes {
 		if len(m.Steps) == 0 {
 			tuples = append(tuples, m.whole(uint16(r)))
