@@ -4,6 +4,7 @@
 GO ?= go
 # For example: make test TESTFLAGS=-short, or make demo DEMOFLAGS='--rows 5000000'
 TESTFLAGS ?=
+PACKAGES ?= ./...
 DEMOFLAGS ?=
 # For example: make bench DATA=folder-of-data-sets BENCHFLAGS=--parts=accuracy,plot
 BENCHFLAGS ?=
@@ -30,7 +31,7 @@ demo:
 	$(GO) run ./internal/demo $(DEMOFLAGS)
 
 test:
-	$(GO) test $(TESTFLAGS) ./...
+	$(GO) test $(TESTFLAGS) $(PACKAGES)
 
 bench:
 	@$(GO) run ./internal/benchmark $(BENCHFLAGS) $(if $(DATA),"$(DATA)")

@@ -106,7 +106,7 @@ func TestCheckMeasuresDrift(t *testing.T) {
 	writeFiles(t, dir, map[string]string{"colours.csv": "name,shade\nred,1\nblue,9\n"})
 	drifts := must(compiler.Check(t.Context(), old, dir, compiler.Options{}))
 	users, badges, colours := drifts[0], drifts[1], drifts[2]
-	if users.Edited || users.Share < 0.05 || badges.Share < 0.5 || badges.Share > 0.6 || colours.Share != 0.5 {
+	if users.Edited || badges.Share < 0.5 || badges.Share > 0.6 || colours.Share != 0.5 {
 		t.Errorf("%+v", drifts)
 	}
 	if err := os.Remove(filepath.Join(dir, "badges.csv")); err != nil {

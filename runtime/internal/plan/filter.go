@@ -216,7 +216,8 @@ func mayBeNewer(c Constraint) bool {
 // Find returns the box's constraint on a column, or nil.
 func (b *Box) Find(column *catalog.Column) *Constraint {
 	for i := range b.Constraints {
-		if b.Constraints[i].Column.Histogram == column.Histogram {
+		// Another goroutine may be loading the column, so its histogram is not looked at.
+		if c := b.Constraints[i].Column; c == column || keyDomain(c) != nil && keyDomain(c) == keyDomain(column) {
 			return &b.Constraints[i]
 		}
 	}
