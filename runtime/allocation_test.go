@@ -33,7 +33,7 @@ var shapes = map[string]string{
 	"anti":              "SELECT * FROM customers c WHERE c.age > $1 AND NOT EXISTS (SELECT 1 FROM reviews r WHERE r.customer_id = c.id AND r.stars = 1)",
 	"not in":            "SELECT * FROM products p WHERE p.id NOT IN (SELECT product_id FROM items WHERE discount > $1)",
 	"measured cycle":    "SELECT * " + fromItems + andReviews + "WHERE r.product_id = i.product_id AND c.age > $1",
-	"unmeasured cycle":  "SELECT * FROM reviews a JOIN reviews b USING (customer_id, product_id) WHERE a.stars < $1",
+	"unmeasured cycle":  "SELECT * FROM orders a JOIN items i ON i.order_id = a.id JOIN items j ON j.product_id = i.product_id JOIN orders b ON b.id = j.order_id AND b.customer_id = a.customer_id WHERE i.quantity < $1",
 	"undeclared join":   "SELECT * FROM items i JOIN reviews r ON r.stars = i.quantity WHERE i.discount < $1",
 	"measured range":    "SELECT * " + fromOrders + andReviews + "WHERE r.written > o.placed AND c.age > $1",
 	"inequality":        "SELECT * FROM products a JOIN products b ON a.price < b.price WHERE a.price > $1",
