@@ -58,20 +58,6 @@ func (s *Scratch) vector(i, n int) []float32 {
 	return s.vectors[i][:n]
 }
 
-// Reserve makes room for a leaf, so that applying it allocates nothing.
-func (s *Scratch) Reserve(l *Leaf) {
-	n := kernel.Pad(len(l.frozen.Sizes))
-	for _, node := range l.frozen.Sums {
-		n = max(n, kernel.Pad(len(l.frozen.Sizes))*int(node.Width))
-	}
-	for i := range s.vectors {
-		s.vector(i, n)
-		if l.sample != nil {
-			s.mask(i, l.sample.words())
-		}
-	}
-}
-
 // New checks the shape of a table's frozen leaf and returns it.
 func New(r *fbs.RelationT) (*Leaf, error) {
 	l := &Leaf{frozen: r, columns: make([]Column, len(r.Columns))}

@@ -74,8 +74,6 @@ func (v *Values) At(item uint32) uint32 {
 	return item
 }
 
-func countCode(n float64) uint16 { return split.CountCode(n) }
-
 var counts = func() (table [split.MaxCode + 1]float32) {
 	for code := range table {
 		table[code] = float32(split.Count(uint32(code)))
@@ -88,8 +86,3 @@ func Count(code uint32) float32 { return counts[code] }
 
 // LogCount returns the natural logarithm of 1 + Count(code).
 func LogCount(code uint32) float32 { return float32(code) * (math.Ln2 / split.Doubling) }
-
-func shareCode(share float32) uint16 { return split.ShareCode(share) }
-
-// Share returns what a code of a Neighbour or a Closure stands for, and whether it has a value.
-func Share(code uint32) (float32, bool) { return split.Share(code) }

@@ -9,6 +9,7 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/decompose"
 	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/split"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -97,7 +98,7 @@ func (s *Store) byKey(f *Feature, path []uint32) []uint16 {
 		sums, codes := sumThrough(in, column.Codes, Ranks(column)), make([]uint16, len(in.Fanout))
 		for key, rows := range in.Fanout {
 			if rows > 0 {
-				codes[key] = shareCode(float32(sums[key] / float64(rows)))
+				codes[key] = split.ShareCode(float32(sums[key] / float64(rows)))
 			}
 		}
 		return codes
@@ -125,14 +126,14 @@ func sumThrough[T uint32 | float32](l *keys.Link, via []uint32, values []T) []fl
 func countCodes[T uint32 | float32 | float64](counts []T) []uint16 {
 	var small [256]uint16 // spares most logarithms
 	for n := range small {
-		small[n] = countCode(float64(n))
+		small[n] = split.CountCode(float64(n))
 	}
 	codes := make([]uint16, len(counts))
 	for i, n := range counts {
 		if n < 256 {
 			codes[i] = small[uint8(n)]
 		} else {
-			codes[i] = countCode(float64(n))
+			codes[i] = split.CountCode(float64(n))
 		}
 	}
 	return codes
@@ -142,7 +143,7 @@ func (s *Store) closure(shape, table int) []uint16 {
 	codes := make([]uint16, s.Tables[table].Rows)
 	for row, share := range s.Closures(shape, table) {
 		if share >= 0 {
-			codes[row] = shareCode(share)
+			codes[row] = split.ShareCode(share)
 		}
 	}
 	return codes

@@ -60,10 +60,13 @@ func (g *Guide) routes(u *feature.Unit) (routes []route) {
 		}
 	}
 	slices.SortStableFunc(routes, func(a, b route) int {
-		if a.isDirect() != b.isDirect() {
-			return map[bool]int{true: -1, false: 1}[a.isDirect()]
+		switch {
+		case a.isDirect() == b.isDirect():
+			return len(b.in.KeyOf) - len(a.in.KeyOf)
+		case a.isDirect():
+			return -1
 		}
-		return len(b.in.KeyOf) - len(a.in.KeyOf)
+		return 1
 	})
 	return routes[:min(len(routes), maxRoutes)]
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/feature"
 	"github.com/glue-cardest/glue/compiler/internal/rdc"
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/split"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -210,7 +211,7 @@ func fillShares(shares []float32, codes []uint32) {
 	sum, known := 0.0, 0.0
 	for i, code := range codes {
 		var ok bool
-		if shares[i], ok = feature.Share(code); ok {
+		if shares[i], ok = split.Share(code); ok {
 			sum, known = sum+float64(shares[i]), known+1
 		}
 	}

@@ -105,22 +105,6 @@ func (l *Link) count() {
 	}
 }
 
-// RowsByKey returns a link's rows in order of key: key k has rows[starts[k]:starts[k+1]].
-func (l *Link) RowsByKey() (rows, starts []uint32) {
-	starts = make([]uint32, len(l.Fanout)+1)
-	for key, n := range l.Fanout[:len(l.Fanout)-1] {
-		starts[key+2] = starts[key+1] + n
-	}
-	rows = make([]uint32, len(l.KeyOf)-l.Nulls)
-	for row, key := range l.KeyOf {
-		if key != 0 {
-			rows[starts[key+1]] = uint32(row)
-			starts[key+1]++
-		}
-	}
-	return rows, starts
-}
-
 // WholeKey returns the link whose key is just this column, or nil.
 func (g *Graph) WholeKey(table, column int) *Link {
 	for _, l := range g.LinksOf[table] {
