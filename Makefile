@@ -28,17 +28,17 @@ dist:
 	rm -rf "dist/$(NAME)"
 
 demo:
-	$(GO) run ./internal/demo $(DEMOFLAGS)
+	$(GO) run ./internal/tools/demo $(DEMOFLAGS)
 
 test:
 	$(GO) test $(TESTFLAGS) $(PACKAGES)
 
 bench:
-	@$(GO) run ./internal/benchmark $(BENCHFLAGS) $(if $(DATA),"$(DATA)")
+	@$(GO) run ./internal/tools/benchmark $(BENCHFLAGS) $(if $(DATA),"$(DATA)")
 
 # Needs PostgreSQL 15 and its headers: make bench-postgres DATA=folder PLANFLAGS='--every 10'
 bench-postgres:
-	@$(GO) run ./internal/planbench $(PLANFLAGS) $(if $(DATA),"$(DATA)")
+	@$(GO) run ./internal/tools/planbench $(PLANFLAGS) $(if $(DATA),"$(DATA)")
 
 lint:
 	golangci-lint run ./...

@@ -13,8 +13,8 @@ import (
 
 	flatbuffers "github.com/google/flatbuffers/go"
 
-	"github.com/glue-cardest/glue/internal/artifact"
-	"github.com/glue-cardest/glue/internal/inspect"
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/report/inspect"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )

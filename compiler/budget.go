@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/glue-cardest/glue/compiler/internal/count"
-	"github.com/glue-cardest/glue/compiler/internal/fit"
+	"github.com/glue-cardest/glue/compiler/internal/pass/count"
+	"github.com/glue-cardest/glue/compiler/internal/pass/fit"
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/artifact"
+	"github.com/glue-cardest/glue/internal/format/artifact"
 )
 
 const (

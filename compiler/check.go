@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
-	"github.com/glue-cardest/glue/compiler/internal/feature"
+	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
+	"github.com/glue-cardest/glue/compiler/internal/pass/feature"
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/artifact"
-	"github.com/glue-cardest/glue/internal/histogram"
-	"github.com/glue-cardest/glue/internal/leaf"
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/model/leaf"
 )
 
 // comparedRanges is how many ranges of a column, of about equal rows, are compared.

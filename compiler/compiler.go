@@ -9,11 +9,11 @@ import (
 	"context"
 	"sync"
 
-	"github.com/glue-cardest/glue/compiler/internal/closure"
-	"github.com/glue-cardest/glue/compiler/internal/count"
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
-	"github.com/glue-cardest/glue/compiler/internal/guide"
-	"github.com/glue-cardest/glue/compiler/internal/keys"
+	"github.com/glue-cardest/glue/compiler/internal/pass/closure"
+	"github.com/glue-cardest/glue/compiler/internal/pass/count"
+	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
+	"github.com/glue-cardest/glue/compiler/internal/pass/guide"
+	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/schema"
 )
 

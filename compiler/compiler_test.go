@@ -12,9 +12,9 @@ import (
 
 	"github.com/glue-cardest/glue/compiler"
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/artifact"
-	"github.com/glue-cardest/glue/internal/generate/shop"
-	"github.com/glue-cardest/glue/internal/qerror"
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/report/figures"
+	"github.com/glue-cardest/glue/internal/testing/shop"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )
@@ -48,13 +48,13 @@ func rowsOf(t *testing.T, data []byte, sql string) float64 {
 	return must(m.NewEstimator().Estimate(must(sqlquery.Bind(m, sql))))
 }
 
-func qerrorsOf(t *testing.T, data []byte, queries []shop.Query) qerror.Summary {
+func qerrorsOf(t *testing.T, data []byte, queries []shop.Query) figures.Summary {
 	t.Helper()
 	var all []float64
 	for _, q := range queries {
-		all = append(all, qerror.Of(rowsOf(t, data, q.SQL), float64(q.Count)))
+		all = append(all, figures.QError(rowsOf(t, data, q.SQL), float64(q.Count)))
 	}
-	return qerror.Summarize(all)
+	return figures.Summarize(all)
 }
 
 func frozenModel(t *testing.T, data []byte) *fbs.ModelT {
@@ -188,7 +188,7 @@ func TestManyTablesAndManyColumns(t *testing.T) {
 	}
 	files["schema.sql"] = ddl
 	data := must(compiler.Build(t.Context(), writeFiles(t, t.TempDir(), files), compiler.Options{Preset: compiler.OLTP})).Artifact
-	if got := rowsOf(t, data, "SELECT COUNT(*) FROM "+from+" WHERE c498 < 10"); len(data) > 256<<10 || qerror.Of(got, 30) > 1.1 {
+	if got := rowsOf(t, data, "SELECT COUNT(*) FROM "+from+" WHERE c498 < 10"); len(data) > 256<<10 || figures.QError(got, 30) > 1.1 {
 		t.Errorf("%d bytes estimate %v rows of 30", len(data), got)
 	}
 }

@@ -8,11 +8,11 @@ import (
 	"io/fs"
 	"path/filepath"
 
-	"github.com/glue-cardest/glue/compiler/internal/delimited"
-	"github.com/glue-cardest/glue/compiler/internal/infer"
-	"github.com/glue-cardest/glue/compiler/internal/source"
-	"github.com/glue-cardest/glue/compiler/internal/spelling"
-	"github.com/glue-cardest/glue/internal/ddl"
+	"github.com/glue-cardest/glue/compiler/internal/read/delimited"
+	"github.com/glue-cardest/glue/compiler/internal/read/infer"
+	"github.com/glue-cardest/glue/compiler/internal/read/source"
+	"github.com/glue-cardest/glue/compiler/internal/read/spelling"
+	"github.com/glue-cardest/glue/internal/sql/ddl"
 )
 
 // Format settles what the text files of a folder leave ambiguous. The zero value

@@ -5,11 +5,11 @@ import (
 	"encoding/json"
 	"slices"
 
-	"github.com/glue-cardest/glue/compiler/internal/closure"
-	"github.com/glue-cardest/glue/compiler/internal/count"
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
-	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/compiler/internal/parallel"
+	"github.com/glue-cardest/glue/compiler/internal/pass/closure"
+	"github.com/glue-cardest/glue/compiler/internal/pass/count"
+	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
+	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/fbs"
 )
 

@@ -5,14 +5,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/glue-cardest/glue/compiler/internal/closure"
-	"github.com/glue-cardest/glue/compiler/internal/count"
-	"github.com/glue-cardest/glue/compiler/internal/decompose"
-	"github.com/glue-cardest/glue/compiler/internal/divide"
-	"github.com/glue-cardest/glue/compiler/internal/feature"
-	"github.com/glue-cardest/glue/compiler/internal/guide"
-	"github.com/glue-cardest/glue/compiler/internal/keys"
 	"github.com/glue-cardest/glue/compiler/internal/parallel"
+	"github.com/glue-cardest/glue/compiler/internal/pass/closure"
+	"github.com/glue-cardest/glue/compiler/internal/pass/count"
+	"github.com/glue-cardest/glue/compiler/internal/pass/decompose"
+	"github.com/glue-cardest/glue/compiler/internal/pass/divide"
+	"github.com/glue-cardest/glue/compiler/internal/pass/feature"
+	"github.com/glue-cardest/glue/compiler/internal/pass/guide"
+	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 )
 
 const (

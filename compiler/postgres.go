@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/glue-cardest/glue/compiler/internal/pgsource"
-	"github.com/glue-cardest/glue/compiler/internal/source"
+	"github.com/glue-cardest/glue/compiler/internal/read/pgsource"
+	"github.com/glue-cardest/glue/compiler/internal/read/source"
 )
 
 // isServer reports whether the source is a server's address, which no message may quote.

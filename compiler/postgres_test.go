@@ -10,8 +10,8 @@ import (
 	"testing/fstest"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/generate/shop"
-	"github.com/glue-cardest/glue/internal/pgtest"
+	"github.com/glue-cardest/glue/internal/testing/pgtest"
+	"github.com/glue-cardest/glue/internal/testing/shop"
 )
 
 // awkwardValues is a database of the values that a server and a file spell differently.

@@ -1,7 +1,7 @@
 package compiler
 
 import (
-	"github.com/glue-cardest/glue/compiler/internal/decompose"
+	"github.com/glue-cardest/glue/compiler/internal/pass/decompose"
 )
 
 // settings is what a preset stands for.

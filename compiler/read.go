@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/glue-cardest/glue/compiler/internal/dataset"
-	"github.com/glue-cardest/glue/compiler/internal/keys"
-	"github.com/glue-cardest/glue/compiler/internal/source"
-	"github.com/glue-cardest/glue/internal/ddl"
+	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
+	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
+	"github.com/glue-cardest/glue/compiler/internal/read/source"
+	"github.com/glue-cardest/glue/internal/sql/ddl"
 	"github.com/glue-cardest/glue/schema"
 )
 

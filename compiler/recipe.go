@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/glue-cardest/glue/compiler/internal/keys"
+	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/nearest"
+	"github.com/glue-cardest/glue/internal/model/label"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -130,7 +130,7 @@ func findTable(s *schema.Schema, name string) (int, error) {
 			names = append(names, t.Name)
 		}
 	}
-	return 0, fmt.Errorf("unknown table %q%s", name, nearest.Hint(name, names))
+	return 0, fmt.Errorf("unknown table %q%s", name, label.Hint(name, names))
 }
 
 // exclusions resolves table.column names. A key's values are also those of the
@@ -153,7 +153,7 @@ func exclusions(names []string, s *schema.Schema, declared []keys.Declared, warn
 			}
 		}
 		if !slices.ContainsFunc(slices.Concat(known, s.Tables[table].Omitted), func(c string) bool { return strings.EqualFold(c, name[dot+1:]) }) {
-			return nil, fmt.Errorf("cannot exclude %s: unknown column %q%s", name, name[dot+1:], nearest.Hint(name[dot+1:], known))
+			return nil, fmt.Errorf("cannot exclude %s: unknown column %q%s", name, name[dot+1:], label.Hint(name[dot+1:], known))
 		}
 	}
 	for again := len(names) > 0; again; {

@@ -7,9 +7,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/glue-cardest/glue/compiler/internal/divide"
-	"github.com/glue-cardest/glue/compiler/internal/feature"
-	"github.com/glue-cardest/glue/compiler/internal/fit"
+	"github.com/glue-cardest/glue/compiler/internal/pass/divide"
+	"github.com/glue-cardest/glue/compiler/internal/pass/feature"
+	"github.com/glue-cardest/glue/compiler/internal/pass/fit"
 	"github.com/glue-cardest/glue/fbs"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/qerror"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 const forumSchema = `CREATE TABLE users (id int PRIMARY KEY, age int);
@@ -58,7 +58,7 @@ func TestUpdateFollowsNewRows(t *testing.T) {
 		t.Errorf("%+v", result.Changes)
 	}
 	const sql = "SELECT COUNT(*) FROM users JOIN badges ON id = user_id WHERE age >= 40 AND day = 8"
-	if stale, got := rowsOf(t, old, sql), rowsOf(t, result.Artifact, sql); stale != 0 || qerror.Of(got, 401) > 1.1 {
+	if stale, got := rowsOf(t, old, sql), rowsOf(t, result.Artifact, sql); stale != 0 || figures.QError(got, 401) > 1.1 {
 		t.Errorf("of 401 rows, the old artifact finds %v and the new one %v", stale, got)
 	}
 	limited := must(compiler.Update(t.Context(), old, dir, compiler.Options{Retest: []string{"users"}})).Changes[1]
@@ -72,7 +72,7 @@ func TestUpdateOfAnEmptyTableAndExcludedColumn(t *testing.T) {
 	old := must(compiler.Build(t.Context(), forum(t, 0), compiler.Options{Exclude: []string{"colours.name"}})).Artifact
 	dir := writeFiles(t, forum(t, 2), map[string]string{"colours.csv": "name,shade\nvermilion,1\n"})
 	data := must(compiler.Update(t.Context(), old, dir, compiler.Options{Plain: true})).Artifact
-	if got := rowsOf(t, data, "SELECT COUNT(*) FROM users JOIN badges ON id = user_id WHERE age < 5 AND day = 0"); qerror.Of(got, 399) > 1.05 {
+	if got := rowsOf(t, data, "SELECT COUNT(*) FROM users JOIN badges ON id = user_id WHERE age < 5 AND day = 0"); figures.QError(got, 399) > 1.05 {
 		t.Errorf("it finds %v rows of 399", got)
 	}
 	if bytes.Contains(data, []byte("vermilion")) {

@@ -2,7 +2,7 @@
 
 package compiler
 
-import "github.com/glue-cardest/glue/compiler/internal/decompose"
+import "github.com/glue-cardest/glue/compiler/internal/pass/decompose"
 
 // The benchmark builds with this tag, to measure what the choice of tree gains.
 func init() { chooseTree = decompose.Worst }

@@ -13,9 +13,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/glue-cardest/glue/internal/planbench/rig"
-	"github.com/glue-cardest/glue/internal/protocol"
 	"github.com/glue-cardest/glue/internal/serve"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
+	"github.com/glue-cardest/glue/internal/testing/rig"
 )
 
 var logLine = regexp.MustCompile(`glue: .*`)

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/glue-cardest/glue/internal/sqlfile"
+	"github.com/glue-cardest/glue/internal/sql/sqlfile"
 )
 
 // skewed is a join that the planner alone gets far wrong.

@@ -14,10 +14,10 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/generate/shop"
-	"github.com/glue-cardest/glue/internal/pgtest"
-	"github.com/glue-cardest/glue/internal/planbench/rig"
 	"github.com/glue-cardest/glue/internal/serve"
+	"github.com/glue-cardest/glue/internal/testing/pgtest"
+	"github.com/glue-cardest/glue/internal/testing/rig"
+	"github.com/glue-cardest/glue/internal/testing/shop"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/generate/random"
-	"github.com/glue-cardest/glue/internal/oracle"
+	"github.com/glue-cardest/glue/internal/testing/oracle"
+	"github.com/glue-cardest/glue/internal/testing/random"
 	"github.com/glue-cardest/glue/runtime"
 )
 

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -77,7 +78,7 @@ func (q *Query) CompareColumns(a Col, op Op, b Col) Cond {
 // by that in [Query.Warnings]. One on no tables thins the result, so with
 // [Query.GroupBy] it stands for HAVING.
 func (q *Query) Assume(rels, strict Rels, selectivity float64, text string) Cond {
-	return Cond{q.edit(), q.logic.AddOpaque(logic.Rels(rels), logic.Rels(strict), selectivity, text)}
+	return Cond{q.edit(), q.logic.AddOpaque(algebra.Rels(rels), algebra.Rels(strict), selectivity, text)}
 }
 
 // And returns the condition that all of conds are true; of none, TRUE.

@@ -3,7 +3,7 @@ package runtime
 import (
 	"errors"
 
-	"github.com/glue-cardest/glue/internal/artifact"
+	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
 

@@ -3,8 +3,8 @@ package runtime
 import (
 	"fmt"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/eval"
-	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -17,7 +17,7 @@ type Estimator struct {
 	searched *Query
 	binding  uint64 // of the searched query
 	graph    plan.Graph
-	sets     []logic.Rels
+	sets     []algebra.Rels
 }
 
 // NewEstimator returns an Estimator for queries on the model.

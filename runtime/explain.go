@@ -1,7 +1,7 @@
 package runtime
 
 import (
-	"github.com/glue-cardest/glue/internal/region"
+	"github.com/glue-cardest/glue/internal/model/region"
 	"github.com/glue-cardest/glue/runtime/internal/explain"
 )
 

@@ -9,8 +9,9 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/generate/random"
-	"github.com/glue-cardest/glue/internal/oracle"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/testing/oracle"
+	"github.com/glue-cardest/glue/internal/testing/random"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -70,7 +71,7 @@ func TestRandomQueriesAreExplained(t *testing.T) {
 			s := kind.draw(d)
 			explain(t, m, s.sql(s.aliases()))
 			tree := d.Tree(2, 5)
-			q := oracle.Query{From: []oracle.Source{d.Nest(tree, true, oracle.Inner, oracle.Left, oracle.Right, oracle.Full)}}
+			q := oracle.Query{From: []oracle.Source{d.Nest(tree, true, algebra.Inner, algebra.Left, algebra.Right, algebra.Full)}}
 			q.Where = append(d.Filters(tree, 2), oracle.Not(d.Branch(tree, 2).In()))
 			explain(t, m, d.Grouped(tree, q, 2).SQL())
 		}

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/generate/shop"
+	"github.com/glue-cardest/glue/internal/testing/shop"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )

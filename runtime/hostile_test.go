@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/artifact"
+	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )

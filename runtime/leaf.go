@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/eval"
 	"github.com/glue-cardest/glue/runtime/internal/plan"

@@ -4,7 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/glue-cardest/glue/internal/artifact"
+	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 )
 

@@ -4,12 +4,13 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
 // MaxTables is the most tables that one Query may join.
-const MaxTables = logic.MaxRels
+const MaxTables = algebra.MaxRels
 
 // Query describes a query. Its tables form a cross product, which conditions
 // and joins then restrict. A mistake in building it is kept, and returned by
@@ -149,22 +150,21 @@ func (q *Query) Where(c Cond) { q.WhereWithin(math.MaxUint64, c) }
 // WhereWithin applies c to the join of some tables, before they join the rest:
 // it is the WHERE of a derived table or a subquery.
 func (q *Query) WhereWithin(rels Rels, c Cond) {
-	q.logic.AddClause(q.cond(c), logic.Rels(rels), -1)
+	q.logic.AddClause(q.cond(c), algebra.Rels(rels), -1)
 }
 
 // Join joins two sets of tables on a condition. Each side holds all tables of
 // the joins nested in it. A correlated subquery is the right side of a SemiJoin,
 // AntiJoin or NotInJoin, with its WHERE as the condition.
 func (q *Query) Join(kind JoinKind, left, right Rels, on Cond) {
-	kinds := [...]logic.JoinKind{logic.Inner, logic.Left, logic.Left, logic.Full, logic.Semi, logic.Anti, logic.NotIn}
 	if kind == RightJoin {
-		left, right = right, left
+		kind, left, right = LeftJoin, right, left
 	}
-	if int(kind) >= len(kinds) {
+	if kind > NotInJoin {
 		q.logic.Fail("unknown kind of join")
 		return
 	}
-	q.logic.AddJoin(logic.Join{Kind: kinds[kind], Left: logic.Rels(left), Right: logic.Rels(right)}, q.cond(on))
+	q.logic.AddJoin(algebra.Join{Kind: algebra.JoinKind(kind), Left: algebra.Rels(left), Right: algebra.Rels(right)}, q.cond(on))
 }
 
 // Coalesce returns the column that USING makes of a FullJoin's two: first, or

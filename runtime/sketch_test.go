@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/glue-cardest/glue/internal/generate/random"
-	"github.com/glue-cardest/glue/internal/oracle"
+	"github.com/glue-cardest/glue/internal/testing/oracle"
+	"github.com/glue-cardest/glue/internal/testing/random"
 	"github.com/glue-cardest/glue/runtime"
 )
 

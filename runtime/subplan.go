@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/internal/model/algebra"
 )
 
 // MaxSubplans is the most connected sub-plans that [Estimator.Subplans] lists: those of a star of 16 tables.
@@ -27,10 +27,10 @@ func (e *Estimator) Subplan(q *Query, rels Rels) (float64, error) {
 	if err := e.searchIn(q); err != nil {
 		return 0, err
 	}
-	if rels == 0 || !logic.Rels(rels).Within(q.logic.All()) {
+	if rels == 0 || !algebra.Rels(rels).Within(q.logic.All()) {
 		return 0, fmt.Errorf("%w: a sub-plan needs one or more of its tables", ErrInvalidQuery)
 	}
-	return e.search.Estimate(logic.Rels(rels))
+	return e.search.Estimate(algebra.Rels(rels))
 }
 
 // Subplans appends the [Estimator.Subplan] of every connected set of a query's

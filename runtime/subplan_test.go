@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/generate/random"
+	"github.com/glue-cardest/glue/internal/testing/random"
 	"github.com/glue-cardest/glue/runtime"
 )
 

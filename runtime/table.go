@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/glue-cardest/glue/internal/nearest"
+	"github.com/glue-cardest/glue/internal/model/label"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -84,7 +84,7 @@ func (m *Model) unknownTable(namespace, name string) error {
 	if namespace != "" {
 		name = namespace + "." + name
 	}
-	return fmt.Errorf("%w table %q%s", ErrUnknownName, name, nearest.Hint(name, names))
+	return fmt.Errorf("%w table %q%s", ErrUnknownName, name, label.Hint(name, names))
 }
 
 // Name returns the table's name as it was compiled.
@@ -139,7 +139,7 @@ func (t Table) Column(name string) (Column, error) {
 		for _, c := range t.table.Frozen.Columns {
 			names = append(names, c.Name)
 		}
-		return Column{}, fmt.Errorf("%w column %q of table %s%s", ErrUnknownName, name, t.table.Name, nearest.Hint(name, names))
+		return Column{}, fmt.Errorf("%w column %q of table %s%s", ErrUnknownName, name, t.table.Name, label.Hint(name, names))
 	}
 	if err := t.model.read(found.Load); err != nil {
 		return Column{}, err

@@ -3,8 +3,8 @@ package runtime
 import (
 	"time"
 
-	"github.com/glue-cardest/glue/internal/value"
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/value"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
 )

@@ -3,7 +3,7 @@ package runtime
 import (
 	"sort"
 
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/schema"
 )
 

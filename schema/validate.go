@@ -7,8 +7,14 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+)
 
-	"github.com/glue-cardest/glue/internal/limit"
+// The limits on a schema.
+const (
+	// MaxTables bounds the work of passes that look at every pair of tables.
+	MaxTables = 4096
+	// MaxColumns is PostgreSQL's own limit on the width of a table.
+	MaxColumns = 1600
 )
 
 // QualifiedName returns the table's name for messages, after its namespace if
@@ -27,8 +33,8 @@ func (s *Schema) Validate() error {
 	if s == nil {
 		return errors.New("there is no schema")
 	}
-	if len(s.Tables) > limit.Tables {
-		return fmt.Errorf("the schema has %d tables; the limit is %d", len(s.Tables), limit.Tables)
+	if len(s.Tables) > MaxTables {
+		return fmt.Errorf("the schema has %d tables; the limit is %d", len(s.Tables), MaxTables)
 	}
 	seen := make(map[[2]string]bool, len(s.Tables))
 	for i := range s.Tables {
@@ -54,8 +60,8 @@ func (t *Table) validate() error {
 	if t.Name == "" || !isText(t.QualifiedName()) {
 		return errors.New("the name is empty or is not text")
 	}
-	if len(t.Columns) > limit.Columns {
-		return fmt.Errorf("it has %d columns; the limit is %d", len(t.Columns), limit.Columns)
+	if len(t.Columns) > MaxColumns {
+		return fmt.Errorf("it has %d columns; the limit is %d", len(t.Columns), MaxColumns)
 	}
 	names := slices.Clone(t.Omitted)
 	for _, c := range t.Columns {

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/internal/cli"
-	"github.com/glue-cardest/glue/internal/page/pagetest"
+	"github.com/glue-cardest/glue/internal/testing/pagetest"
 )
 
 func TestPageInBrowser(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/glue-cardest/glue/compiler"
 	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 var checkCommand = cli.Command{
@@ -58,7 +59,7 @@ func setUpCheck(flags *pflag.FlagSet) cli.Action {
 		}
 		report.Stale = slices.ContainsFunc(report.Tables, report.isPast)
 		if *asJSON {
-			err = cli.WriteJSON(s.Out, report)
+			err = figures.WriteJSON(s.Out, report)
 		} else {
 			err = report.write(s.Out)
 		}
@@ -83,7 +84,7 @@ func (r *checkReport) write(w io.Writer) error {
 		}
 		rows = append(rows, []string{d.Table, transition(d.RowsBefore, d.Rows), percent(d.Share), where, status})
 	}
-	return cli.WriteTable(w, rows)
+	return figures.WriteTable(w, rows)
 }
 
-func percent(share float64) string { return cli.Significant(100*share, 3) + "%" }
+func percent(share float64) string { return figures.Significant(100*share, 3) + "%" }

@@ -8,9 +8,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/glue-cardest/glue/internal/artifact"
 	"github.com/glue-cardest/glue/internal/cli"
-	"github.com/glue-cardest/glue/internal/inspect"
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/report/figures"
+	"github.com/glue-cardest/glue/internal/report/inspect"
 )
 
 var inspectCommand = cli.Command{
@@ -49,7 +50,7 @@ func setUpInspect(flags *pflag.FlagSet) cli.Action {
 			}
 		}
 		if *asJSON {
-			return cli.WriteJSON(s.Out, report)
+			return figures.WriteJSON(s.Out, report)
 		}
 		return report.WriteText(s.Out)
 	}

@@ -9,8 +9,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/atomicfile"
 	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/format/atomicfile"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 // output is the flags of a command that writes an artifact.
@@ -58,7 +59,7 @@ func (out *output) write(s cli.Streams, compile func() (*compiler.Result, error)
 		return nil, err
 	}
 	if !out.quiet {
-		s.Notef("wrote %s: %s in %.1f s", out.path, cli.Size(int64(len(result.Artifact))), time.Since(started).Seconds())
+		s.Notef("wrote %s: %s in %.1f s", out.path, figures.Size(int64(len(result.Artifact))), time.Since(started).Seconds())
 	}
 	return result, nil
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/glue-cardest/glue/internal/pgtest"
+	"github.com/glue-cardest/glue/internal/testing/pgtest"
 )
 
 // TestServerScripts runs each script with PG* variables that lead to a server.

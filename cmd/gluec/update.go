@@ -10,8 +10,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/artifact"
 	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 var updateCommand = cli.Command{
@@ -46,7 +47,7 @@ func setUpUpdate(flags *pflag.FlagSet) cli.Action {
 			return err
 		}
 		if *asJSON {
-			return cli.WriteJSON(s.Out, struct {
+			return figures.WriteJSON(s.Out, struct {
 				Tables []compiler.Change `json:"tables"`
 			}{result.Changes})
 		}
@@ -78,7 +79,7 @@ func writeChanges(w io.Writer, changes []compiler.Change) error {
 		}
 		rows = append(rows, []string{c.Table, transition(c.RowsBefore, c.Rows), transition(int64(c.RegionsBefore), int64(c.Regions)), leaf})
 	}
-	return cli.WriteTable(w, rows)
+	return figures.WriteTable(w, rows)
 }
 
 func transition(before, now int64) string {

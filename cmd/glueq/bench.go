@@ -10,7 +10,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/internal/cli"
-	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/model/kernel"
+	"github.com/glue-cardest/glue/internal/report/figures"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -105,7 +106,7 @@ func bench(s *session, duration time.Duration) error {
 		return err
 	}
 	if s.json {
-		return cli.WriteJSON(s.Out, report)
+		return figures.WriteJSON(s.Out, report)
 	}
 	return report.writeText(s.Out)
 }
@@ -154,8 +155,8 @@ func (r *benchReport) writeText(w io.Writer) error {
 	add := func(name string, l *latency) {
 		if l != nil {
 			rows = append(rows, []string{
-				name, strconv.Itoa(l.Queries), strconv.Itoa(l.Rounds), cli.Nanoseconds(l.P50), cli.Nanoseconds(l.P90),
-				cli.Nanoseconds(l.P99), cli.Nanoseconds(l.Max), cli.Significant(l.AllocsPerOp, 3),
+				name, strconv.Itoa(l.Queries), strconv.Itoa(l.Rounds), figures.Nanoseconds(l.P50), figures.Nanoseconds(l.P90),
+				figures.Nanoseconds(l.P99), figures.Nanoseconds(l.Max), figures.Significant(l.AllocsPerOp, 3),
 			})
 		}
 	}
@@ -163,9 +164,9 @@ func (r *benchReport) writeText(w io.Writer) error {
 	add("new values", r.NewValues)
 	add("new plan", r.NewPlan)
 	add("SQL text", r.FromSQL)
-	if err := cli.WriteTable(w, rows); err != nil {
+	if err := figures.WriteTable(w, rows); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(w, "\nKernel: %s. Opening the model: %s. Clock cost, subtracted: %s.\n", r.Kernel, cli.Nanoseconds(r.Open), cli.Nanoseconds(r.Clock))
+	_, err := fmt.Fprintf(w, "\nKernel: %s. Opening the model: %s. Clock cost, subtracted: %s.\n", r.Kernel, figures.Nanoseconds(r.Open), figures.Nanoseconds(r.Clock))
 	return err
 }

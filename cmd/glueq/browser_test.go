@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/page/pagetest"
+	"github.com/glue-cardest/glue/internal/testing/pagetest"
 )
 
 func TestPageInBrowser(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 func estimateCommand() cli.Command {
@@ -39,7 +40,7 @@ func estimate(s *session) error {
 		}
 	}
 	if s.json {
-		return cli.WriteJSON(s.Out, answers)
+		return figures.WriteJSON(s.Out, answers)
 	}
 	return nil
 }

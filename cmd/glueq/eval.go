@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 func evalCommand() cli.Command {
@@ -60,7 +61,7 @@ func eval(s *session, peersPath, htmlPath string, worst uint) (err error) {
 		}
 	}
 	if s.json {
-		return cli.WriteJSON(s.Out, report)
+		return figures.WriteJSON(s.Out, report)
 	}
 	return report.writeText(s.Out)
 }
@@ -73,7 +74,7 @@ func (r *evalReport) writeText(w io.Writer) error {
 	for _, e := range r.Estimators {
 		rows = append(rows, []string{e.Name, e.P50.String(), e.P90.String(), e.P95.String(), e.P99.String(), e.Max.String(), strconv.Itoa(e.Unanswered)})
 	}
-	if err := cli.WriteTable(w, rows); err != nil || len(r.Worst) == 0 {
+	if err := figures.WriteTable(w, rows); err != nil || len(r.Worst) == 0 {
 		return err
 	}
 	if _, err := fmt.Fprint(w, "\nWorst queries\n"); err != nil {
@@ -81,9 +82,9 @@ func (r *evalReport) writeText(w io.Writer) error {
 	}
 	rows = [][]string{{"line", "q-error", "estimate", "true", "SQL"}}
 	for _, q := range r.Worst {
-		rows = append(rows, []string{strconv.Itoa(q.Line), q.QError.String(), q.text(), cli.Number(q.True), q.SQL})
+		rows = append(rows, []string{strconv.Itoa(q.Line), q.QError.String(), q.text(), figures.Number(q.True), q.SQL})
 	}
-	return cli.WriteTable(w, rows)
+	return figures.WriteTable(w, rows)
 }
 
 func counted(n int, one, many string) string {

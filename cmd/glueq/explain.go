@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/report/figures"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -47,7 +48,7 @@ func explain(s *session, verbose bool) error {
 		return err
 	}
 	if s.json {
-		return cli.WriteJSON(s.Out, x)
+		return figures.WriteJSON(s.Out, x)
 	}
 	var out sheet
 	out.line(fmt.Sprintf("Estimate: %s rows. Independence would say %s.", figure(x.Tree.Rows), figure(x.Tree.Independent)))

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/glue-cardest/glue/internal/label"
+	"github.com/glue-cardest/glue/internal/model/label"
 	"github.com/glue-cardest/glue/runtime"
 )
 

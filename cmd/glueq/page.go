@@ -4,8 +4,8 @@ import (
 	"embed"
 	"path/filepath"
 
-	"github.com/glue-cardest/glue/internal/cli"
-	"github.com/glue-cardest/glue/internal/page"
+	"github.com/glue-cardest/glue/internal/report/figures"
+	"github.com/glue-cardest/glue/internal/report/page"
 )
 
 //go:embed eval.html
@@ -54,4 +54,4 @@ func (r *evalReport) greatest() float64 {
 }
 
 // Counts spells the estimate and the true count for the page.
-func (q scoredQuery) Counts() [2]string { return [2]string{q.text(), cli.Number(q.True)} }
+func (q scoredQuery) Counts() [2]string { return [2]string{q.text(), figures.Number(q.True)} }

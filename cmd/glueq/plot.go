@@ -6,9 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/glue-cardest/glue/internal/cli"
-	"github.com/glue-cardest/glue/internal/page"
-	"github.com/glue-cardest/glue/internal/qerror"
+	"github.com/glue-cardest/glue/internal/report/figures"
+	"github.com/glue-cardest/glue/internal/report/page"
 )
 
 // The room around a plot's area, in pixels.
@@ -69,7 +68,7 @@ func (p plot) qErrorTicks() {
 		}
 	}
 	for _, q := range []float64{1, 1.02, 1.1, 1.5, 2, 4} {
-		tick(q, cli.Number(q))
+		tick(q, figures.Number(q))
 	}
 	for exponent := 1; exponent <= p.decades; exponent++ {
 		tick(math.Pow10(exponent), page.Power(exponent))
@@ -118,7 +117,7 @@ func (r *evalReport) distribution(width, height float64) *page.Figure {
 	for i, e := range slices.Backward(r.Estimators) { // Glue's lies on top
 		var points []page.Point
 		for step := range steps + 1 {
-			if q := qerror.Percentile(sorted[i], 100*float64(step)/steps); !math.IsInf(q, 1) {
+			if q := figures.Percentile(sorted[i], 100*float64(step)/steps); !math.IsInf(q, 1) {
 				points = append(points, p.at(float64(step)/steps, p.stretched(q)))
 			}
 		}

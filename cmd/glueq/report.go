@@ -6,8 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/glue-cardest/glue/internal/cli"
-	"github.com/glue-cardest/glue/internal/qerror"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 // evalReport is all that eval finds, for any form of output.
@@ -49,7 +48,7 @@ func (f factor) String() string {
 	if f.infinite() {
 		return "inf"
 	}
-	return cli.Significant(float64(f), digits)
+	return figures.Significant(float64(f), digits)
 }
 
 func (f factor) MarshalJSON() ([]byte, error) {
@@ -84,12 +83,12 @@ func (r *evalReport) accuracyOf(p peer) accuracy {
 	a := accuracy{Name: p.name, estimates: p.estimates}
 	qerrors := make([]float64, len(r.Queries))
 	for i, q := range r.Queries {
-		qerrors[i] = qerror.Of(p.estimates[i], q.True)
+		qerrors[i] = figures.QError(p.estimates[i], q.True)
 		if a.QErrors = append(a.QErrors, factor(qerrors[i])); a.QErrors[i].infinite() {
 			a.Unanswered++
 		}
 	}
-	s := qerror.Summarize(qerrors)
+	s := figures.Summarize(qerrors)
 	a.P50, a.P90, a.P95, a.P99, a.Max = factor(s.P50), factor(s.P90), factor(s.P95), factor(s.P99), factor(s.Max)
 	return a
 }

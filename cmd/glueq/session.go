@@ -10,7 +10,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/internal/cli"
-	"github.com/glue-cardest/glue/internal/sqlfile"
+	"github.com/glue-cardest/glue/internal/report/figures"
+	"github.com/glue-cardest/glue/internal/sql/sqlfile"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )
@@ -100,7 +101,7 @@ func readFile(path string) (string, error) {
 func readAll(r io.Reader, name string) (string, error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxFileBytes+1))
 	if len(data) > maxFileBytes {
-		return "", fmt.Errorf("%s is larger than %s", name, cli.Size(maxFileBytes))
+		return "", fmt.Errorf("%s is larger than %s", name, figures.Size(maxFileBytes))
 	}
 	return string(data), err
 }
@@ -119,7 +120,7 @@ func (a answer) text() string {
 	if a.Estimate == nil {
 		return "-"
 	}
-	return cli.Number(*a.Estimate)
+	return figures.Number(*a.Estimate)
 }
 
 // ask binds and estimates a statement, and writes its warnings and its failure to

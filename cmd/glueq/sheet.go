@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 // sheet is a report for a terminal, which no name or value in it can steer.
@@ -73,9 +73,9 @@ func figure(v float64) string {
 	case v >= 1e15 || v > 0 && v < 1e-6:
 		return strconv.FormatFloat(v, 'e', digits-1, 64)
 	case v >= math.Pow10(digits):
-		return cli.Number(math.Round(v))
+		return figures.Number(math.Round(v))
 	}
-	return cli.Significant(v, digits)
+	return figures.Significant(v, digits)
 }
 
 func percent(share float64) string { return figure(100*share) + "%" }

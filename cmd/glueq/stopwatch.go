@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/glue-cardest/glue/internal/qerror"
+	"github.com/glue-cardest/glue/internal/report/figures"
 )
 
 const (
@@ -79,7 +79,7 @@ func (w *stopwatch) measure(n int, op operation) (*latency, error) {
 		medians[i] = max(0, median(own)-w.cost)
 		sum += medians[i]
 	}
-	s := qerror.Summarize(medians)
+	s := figures.Summarize(medians)
 	return &latency{
 		Queries: n, Rounds: rounds, AllocsPerOp: allocs, Mean: math.Round(sum / float64(n)),
 		P50: math.Round(s.P50), P90: math.Round(s.P90), P99: math.Round(s.P99), Max: math.Round(s.Max),
@@ -106,5 +106,5 @@ func (w *stopwatch) allocations(n int, op operation) (float64, error) {
 // median sorts values, and returns the middle one.
 func median(values []float64) float64 {
 	slices.Sort(values)
-	return qerror.Percentile(values, 50)
+	return figures.Percentile(values, 50)
 }

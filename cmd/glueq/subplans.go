@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/glue-cardest/glue/internal/cli"
+	"github.com/glue-cardest/glue/internal/report/figures"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -82,7 +83,7 @@ func subplans(s *session) error {
 	}
 	report := newSubplansReport(q.Aliases(), all, order)
 	if report.AsWritten = !cheapest; s.json {
-		return cli.WriteJSON(s.Out, report)
+		return figures.WriteJSON(s.Out, report)
 	}
 	_, err = fmt.Fprint(s.Out, report.text())
 	return err

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/glue-cardest/glue/internal/nearest"
+	"github.com/glue-cardest/glue/internal/model/label"
 )
 
 // The exit statuses.
@@ -92,7 +92,7 @@ func (p Program) Run(ctx context.Context, args []string, s Streams) int {
 	}
 	i := slices.Index(names, name)
 	if i < 0 {
-		return finish(p.Name, Usagef("unknown command %q%s", name, nearest.Hint(name, names)), s)
+		return finish(p.Name, Usagef("unknown command %q%s", name, label.Hint(name, names)), s)
 	}
 	called := p.Name + " " + name
 	return finish(called, p.Commands[i].run(ctx, called, rest, s), s)

@@ -54,19 +54,6 @@ func TestRun(t *testing.T) {
 	}
 }
 
-func TestFormats(t *testing.T) {
-	for _, c := range [][2]string{
-		{Number(0), "0"}, {Number(2.5), "2.5"}, {Number(1234.56789), "1234.57"}, {Number(99999.97), "100000"},
-		{Number(123456789.6), "123456790"}, {Number(1e22), "10000000000000000000000"}, {Number(1.5e-9), "0.0000000015"},
-		{Size(1023), "1023 B"}, {Size(1536), "1.5 KiB"}, {Size(1<<20 - 1), "1 MiB"},
-		{Nanoseconds(2749), "2.75 µs"}, {Nanoseconds(312.4), "312 ns"},
-	} {
-		if c[0] != c[1] {
-			t.Errorf("got %s, want %s", c[0], c[1])
-		}
-	}
-}
-
 func TestParseSize(t *testing.T) {
 	for text, want := range map[string]int64{"4096": 4096, "256KiB": 256 << 10, "1.5 m": 3 << 19, "2MB": 2e6} {
 		if got, err := ParseSize(text); got != want || err != nil {

@@ -3,8 +3,8 @@ package serve
 import (
 	"time"
 
-	"github.com/glue-cardest/glue/internal/protocol"
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/valueset"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/schema"
 )

@@ -3,20 +3,18 @@ package serve
 import (
 	"slices"
 
-	"github.com/glue-cardest/glue/internal/protocol"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/runtime"
 )
 
 // join is a request's join, less its unknown tables, with the ON found so far.
 type join struct {
-	protocol.Join
+	algebra.Join
 	on []runtime.Cond
 }
 
-// spans reports whether a set has tables of both the join's sides.
-func (j *join) spans(tables protocol.Set) bool { return j.Left&tables != 0 && j.Right&tables != 0 }
-
-func (s *session) beginJoins(joins []protocol.Join) {
+func (s *session) beginJoins(joins []algebra.Join) {
 	s.joins = s.joins[:0]
 	for _, j := range joins {
 		j.Left, j.Right = j.Left&s.known, j.Right&s.known
@@ -29,28 +27,24 @@ func (s *session) addToJoin(index int, cond runtime.Cond) {
 }
 
 func (s *session) endJoins() {
-	kinds := [...]runtime.JoinKind{
-		protocol.LeftJoin: runtime.LeftJoin, protocol.FullJoin: runtime.FullJoin,
-		protocol.SemiJoin: runtime.SemiJoin, protocol.AntiJoin: runtime.AntiJoin,
-	}
 	for _, j := range s.joins {
-		if j.spans(s.known) {
-			s.query.Join(kinds[j.Kind], s.rels(j.Left), s.rels(j.Right), s.query.And(j.on...))
+		if j.Spans(s.known) {
+			s.query.Join(runtime.JoinKind(j.Kind), s.rels(j.Left), s.rels(j.Right), s.query.And(j.on...))
 		}
 	}
 }
 
 // place applies a condition as soon as some tables are joined: after each outer
 // join among them, or in the ON of a semi join, whose right side is gone after it.
-func (s *session) place(tables protocol.Set, cond runtime.Cond) {
+func (s *session) place(tables algebra.Rels, cond runtime.Cond) {
 	scope := tables
 	for _, j := range s.joins {
-		if j.spans(tables) {
+		if j.Spans(tables) {
 			scope |= j.All()
 		}
 	}
 	for i, j := range s.joins {
-		if j.Kind == protocol.SemiJoin && j.All() == scope && j.spans(tables) {
+		if j.Kind == algebra.Semi && j.All() == scope && j.Spans(tables) {
 			s.addToJoin(i, cond)
 			return
 		}
@@ -61,13 +55,13 @@ func (s *session) place(tables protocol.Set, cond runtime.Cond) {
 // member is a known column of a class.
 type member struct {
 	protocol.Column
-	semi  protocol.Join // the innermost semi join that has it on its right, if any
-	depth int           // the number of such joins
+	semi  algebra.Join // the innermost semi join that has it on its right, if any
+	depth int          // the number of such joins
 }
 
 // addClass makes each column of a class equal to one other that it can see.
 func (s *session) addClass(class []protocol.Column) {
-	var all, loose protocol.Set
+	var all, loose algebra.Rels
 	members := make([]member, 0, len(class))
 	for _, c := range class {
 		all |= c.Set()
@@ -93,7 +87,7 @@ func (s *session) addClass(class []protocol.Column) {
 func (s *session) locate(c protocol.Column) member {
 	m := member{Column: c}
 	for _, j := range s.joins {
-		if j.Kind == protocol.SemiJoin && j.Right.Has(c.Table) {
+		if j.Kind == algebra.Semi && j.Right.Has(c.Table) {
 			if m.depth++; m.depth == 1 || j.Right.Within(m.semi.Right) {
 				m.semi = j.Join
 			}

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/glue-cardest/glue/internal/protocol"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/runtime"
 )
 

@@ -15,7 +15,8 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/protocol"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -64,17 +65,17 @@ func petsUnder(name string, bound protocol.Value, selectivity float64) []protoco
 	}}}
 }
 
-func joinAs(kind protocol.JoinKind) func(*protocol.Request) {
+func joinAs(kind algebra.JoinKind) func(*protocol.Request) {
 	return func(r *protocol.Request) {
-		r.Joins = []protocol.Join{{Kind: kind, Left: 3, Right: 4}}
-		if kind != protocol.SemiJoin {
+		r.Joins = []algebra.Join{{Kind: kind, Left: 3, Right: 4}}
+		if kind != algebra.Semi {
 			equal := protocol.Cond{Kind: protocol.Columns, Column: column(1, "id"), Other: column(2, "owner")}
 			r.Classes, r.Clauses = nil, []protocol.Clause{{On: 1, Tables: 6, Selectivity: protocol.Unstated, Cond: equal}}
 		}
 	}
 }
 
-type rows = map[protocol.Set]float64
+type rows = map[algebra.Rels]float64
 
 var three = protocol.Value{Kind: protocol.Int, Int: 3}
 
@@ -84,10 +85,10 @@ var answers = map[string]struct {
 	unpriced []int
 }{
 	"inner":          {func(*protocol.Request) {}, rows{2: 3, 4: 4, 6: 4}, nil},
-	"left":           {joinAs(protocol.LeftJoin), rows{2: 3, 4: 4, 6: 5}, nil},
-	"semi":           {joinAs(protocol.SemiJoin), rows{2: 3, 4: 4, 6: 2}, nil},
-	"anti":           {joinAs(protocol.AntiJoin), rows{2: 3, 4: 4, 6: 1}, nil},
-	"wanted":         {func(r *protocol.Request) { r.Want = []protocol.Set{6, 7} }, rows{6: 4}, nil},
+	"left":           {joinAs(algebra.Left), rows{2: 3, 4: 4, 6: 5}, nil},
+	"semi":           {joinAs(algebra.Semi), rows{2: 3, 4: 4, 6: 2}, nil},
+	"anti":           {joinAs(algebra.Anti), rows{2: 3, 4: 4, 6: 1}, nil},
+	"wanted":         {func(r *protocol.Request) { r.Want = []algebra.Rels{6, 7} }, rows{6: 4}, nil},
 	"grown":          {func(r *protocol.Request) { r.Tables[2].Rows = 40 }, rows{2: 3, 4: 40, 6: 40}, nil},
 	"about as large": {func(r *protocol.Request) { r.Tables[2].Rows = 4.1 }, rows{2: 3, 4: 4, 6: 4}, nil},
 	"filtered":       {func(r *protocol.Request) { r.Clauses = petsUnder("age", three, 0.25) }, rows{2: 3, 4: 2, 6: 2}, nil},
@@ -96,7 +97,7 @@ var answers = map[string]struct {
 		func(r *protocol.Request) { r.Clauses = petsUnder("age", protocol.Value{Kind: protocol.Text}, 0.25) }, rows{2: 3, 4: 1, 6: 1}, []int{0},
 	},
 	"no selectivity": {func(r *protocol.Request) { r.Clauses = petsUnder("legs", three, protocol.Unstated) }, rows{2: 3}, []int{0}},
-	"unknown key":    {func(r *protocol.Request) { r.Classes[0][2].Name, r.Want = "", []protocol.Set{4, 6} }, rows{4: 4}, nil},
+	"unknown key":    {func(r *protocol.Request) { r.Classes[0][2].Name, r.Want = "", []algebra.Rels{4, 6} }, rows{4: 4}, nil},
 }
 
 func TestAnswers(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/glue-cardest/glue/internal/protocol"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/runtime"
 )
 

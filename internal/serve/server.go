@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/glue-cardest/glue/internal/protocol"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
 )
 
 const (

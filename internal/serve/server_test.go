@@ -15,7 +15,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/glue-cardest/glue/internal/protocol"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
 )
 
 type running struct {
@@ -87,13 +88,13 @@ func TestRefusals(t *testing.T) {
 
 	conn = start(t, DefaultLimits(), openPets(t).NewAnswerer).dial(t)
 	exchange(t, conn, star.Append(nil), "too many sub-plans")
-	star.Want = []protocol.Set{star.All()}
+	star.Want = []algebra.Rels{star.All()}
 	exchange(t, conn, star.Append(nil), "")
 }
 
 func TestLongestReply(t *testing.T) {
 	request := ownersAndPets()
-	request.Want = slices.Repeat([]protocol.Set{6}, protocol.MaxSubplans) // more than a socket buffers, both ways
+	request.Want = slices.Repeat([]algebra.Rels{6}, protocol.MaxSubplans) // more than a socket buffers, both ways
 	exchange(t, start(t, DefaultLimits(), openPets(t).NewAnswerer).dial(t), request.Append(nil), "")
 }
 
@@ -179,7 +180,7 @@ func FuzzServer(f *testing.F) {
 		c.change(request)
 		f.Add(request.Append(nil)[headerSize:])
 		request.Tables[0].Name, request.Classes = "pets", append(request.Classes, []protocol.Column{column(0, "owner"), column(2, "age")})
-		request.Joins = append(request.Joins, protocol.Join{Kind: protocol.FullJoin, Left: 1, Right: 2})
+		request.Joins = append(request.Joins, algebra.Join{Kind: algebra.Full, Left: 1, Right: 2})
 		request.Clauses = append(request.Clauses, protocol.Clause{Tables: 7, Cond: protocol.Cond{Kind: protocol.Or, Operands: []protocol.Cond{
 			{Kind: protocol.In, Column: column(0, "age"), Values: []protocol.Value{three, {}, {Kind: protocol.Float, Float: 1.5}}},
 			{Kind: protocol.Not, Operands: []protocol.Cond{{Kind: protocol.IsNull, Column: column(2, "owner")}}},

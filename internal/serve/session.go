@@ -5,7 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/glue-cardest/glue/internal/protocol"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -19,15 +20,15 @@ type session struct {
 	query     *runtime.Query
 	estimator *runtime.Estimator
 
-	known    protocol.Set
+	known    algebra.Rels
 	bound    [protocol.MaxTables]boundTable
 	joins    []join
 	subplans []runtime.Subplan
 
 	// A sub-plan has no estimate if it needs a clause without a price: if it has all
 	// tables of a gap, or a table and one that is apart from it.
-	gaps  []protocol.Set
-	apart [protocol.MaxTables]protocol.Set
+	gaps  []algebra.Rels
+	apart [protocol.MaxTables]algebra.Rels
 }
 
 type boundTable struct {
@@ -116,7 +117,7 @@ func (s *session) estimateAll(reply *protocol.Reply) (err error) {
 	return err
 }
 
-func (s *session) estimateSome(want []protocol.Set, reply *protocol.Reply) error {
+func (s *session) estimateSome(want []algebra.Rels, reply *protocol.Reply) error {
 	for _, tables := range want {
 		if !s.covers(tables) {
 			continue
@@ -130,17 +131,17 @@ func (s *session) estimateSome(want []protocol.Set, reply *protocol.Reply) error
 	return nil
 }
 
-func (s *session) covers(tables protocol.Set) bool {
+func (s *session) covers(tables algebra.Rels) bool {
 	for rest := uint64(tables); rest != 0; rest &= rest - 1 {
 		if s.apart[bits.TrailingZeros64(rest)]&tables != 0 {
 			return false
 		}
 	}
-	return tables.Within(s.known) && !slices.ContainsFunc(s.gaps, func(gap protocol.Set) bool { return gap.Within(tables) })
+	return tables.Within(s.known) && !slices.ContainsFunc(s.gaps, func(gap algebra.Rels) bool { return gap.Within(tables) })
 }
 
 // rels returns the query's tables for the known ones of a set.
-func (s *session) rels(tables protocol.Set) (rels runtime.Rels) {
+func (s *session) rels(tables algebra.Rels) (rels runtime.Rels) {
 	for rest := uint64(tables & s.known); rest != 0; rest &= rest - 1 {
 		rels |= s.bound[bits.TrailingZeros64(rest)].rel.Set()
 	}
@@ -148,7 +149,7 @@ func (s *session) rels(tables protocol.Set) (rels runtime.Rels) {
 }
 
 // set is the inverse of rels.
-func (s *session) set(rels runtime.Rels) (tables protocol.Set) {
+func (s *session) set(rels runtime.Rels) (tables algebra.Rels) {
 	for rest := s.known; rels != 0; rest, rels = rest&(rest-1), rels>>1 {
 		if rels&1 != 0 {
 			tables |= rest & -rest

@@ -13,7 +13,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -79,8 +80,8 @@ func parse(sql string) (*pg.Node, error) {
 type binder struct {
 	model   *runtime.Model
 	sources []source
-	touched tableSet // the tables whose columns have been named
-	params  int      // the highest parameter
+	touched algebra.Rels // the tables whose columns have been named
+	params  int          // the highest parameter
 	steps   int
 	err     error
 }
@@ -91,13 +92,8 @@ type source struct {
 	alias string
 }
 
-// tableSet is a set of indexes into binder.sources.
-type tableSet uint64
-
-func (s tableSet) within(t tableSet) bool { return s&^t == 0 }
-
 // known returns all the tables that have been met so far.
-func (b *binder) known() tableSet { return 1<<len(b.sources) - 1 }
+func (b *binder) known() algebra.Rels { return 1<<len(b.sources) - 1 }
 
 func (b *binder) fail(err error) {
 	if b.err == nil {

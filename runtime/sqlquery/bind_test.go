@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/compiler"
-	"github.com/glue-cardest/glue/internal/sqlfile"
+	"github.com/glue-cardest/glue/internal/sql/sqlfile"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )

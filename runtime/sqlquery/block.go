@@ -5,13 +5,14 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime"
 )
 
 // block is a flattened part of the statement. As in a Query, its tables are
 // joined and filtered, then grouped, then limited.
 type block struct {
-	tables tableSet
+	tables algebra.Rels
 	steps  []step
 	// correlated are the conjuncts that name tables outside, and wait for a join with them.
 	correlated []*term
@@ -25,7 +26,7 @@ type block struct {
 // step joins two sets of tables on a condition. With no right side it filters the left.
 type step struct {
 	kind        runtime.JoinKind
-	left, right tableSet
+	left, right algebra.Rels
 	on          *term
 }
 
@@ -61,7 +62,7 @@ func (k *block) where(conditions ...*term) {
 	var filters []*term
 	for _, t := range conjuncts(nil, and(conditions...), false) {
 		switch {
-		case k.tables == 0 || !t.uses.within(k.tables):
+		case k.tables == 0 || !t.uses.Within(k.tables):
 			k.correlated = append(k.correlated, t)
 		case !k.joinSubquery(t):
 			filters = append(filters, t)
@@ -85,13 +86,13 @@ func (b *binder) outerJoin(kind runtime.JoinKind, left, right *block, on []*term
 	// What a LATERAL subquery asks of the left side is one more condition of the join.
 	on, right.correlated = append(conjuncts(nil, and(on...), false), right.correlated...), nil
 	if kind == runtime.LeftJoin {
-		on = slices.DeleteFunc(on, func(t *term) bool { return t.uses.within(right.tables) && right.joinSubquery(t) })
+		on = slices.DeleteFunc(on, func(t *term) bool { return t.uses.Within(right.tables) && right.joinSubquery(t) })
 	}
 	join := step{kind, left.tables, right.tables, and(on...)}
 	switch {
 	case left.tables == 0 || right.tables == 0:
 		b.unsupported("an outer join with a subquery that reads no table")
-	case !join.on.uses.within(left.tables | right.tables), kind == runtime.FullJoin && left.correlated != nil:
+	case !join.on.uses.Within(left.tables | right.tables), kind == runtime.FullJoin && left.correlated != nil:
 		b.unsupported("an outer join that depends on a table outside it")
 	}
 	left.absorb(right)

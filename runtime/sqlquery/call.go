@@ -3,7 +3,7 @@ package sqlquery
 import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 )
 
 // call resolves a function's call, which is always opaque.

@@ -6,7 +6,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
 )
@@ -45,7 +46,7 @@ func (b *binder) emit(rows *block) (*runtime.Query, error) {
 }
 
 // addTables adds tables in the statement's order. An alias that is taken gets a number.
-func (e *emitter) addTables(tables tableSet) {
+func (e *emitter) addTables(tables algebra.Rels) {
 	e.rels = make([]runtime.Rel, len(e.sources))
 	taken := map[string]bool{}
 	for i, s := range e.sources {
@@ -61,7 +62,7 @@ func (e *emitter) addTables(tables tableSet) {
 	}
 }
 
-func (e *emitter) relsOf(tables tableSet) (rels runtime.Rels) {
+func (e *emitter) relsOf(tables algebra.Rels) (rels runtime.Rels) {
 	for i, rel := range e.rels {
 		if tables>>i&1 != 0 {
 			rels |= rel.Set()
@@ -88,7 +89,7 @@ func (e *emitter) addGrouping(rows *block) {
 
 // declareParams lets a caller set every parameter of the statement, even one that
 // has no part in the estimate, by naming the highest in a condition that is never applied.
-func (e *emitter) declareParams(tables tableSet) {
+func (e *emitter) declareParams(tables algebra.Rels) {
 	for i, s := range e.sources {
 		if e.q.Params() >= e.params {
 			return
@@ -200,7 +201,7 @@ func (e *emitter) guess(t *term, asked test) runtime.Cond {
 	return e.assume(uses, strict, share, text)
 }
 
-func (e *emitter) assume(uses, strict tableSet, share float64, text string) runtime.Cond {
+func (e *emitter) assume(uses, strict algebra.Rels, share float64, text string) runtime.Cond {
 	if e.assumed++; e.assumed > maxAssumed {
 		e.invalidf("more than %d conditions that the model cannot price", maxAssumed)
 	}

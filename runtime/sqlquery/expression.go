@@ -5,7 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
 	"github.com/glue-cardest/glue/schema"
 )

@@ -6,7 +6,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -97,7 +98,7 @@ func (b *binder) table(name *pg.RangeVar) item {
 	}
 	index, alias := len(b.sources), cmp.Or(name.GetAlias().GetAliasname(), table.Name())
 	b.sources = append(b.sources, source{table, alias})
-	set := tableSet(1) << index
+	set := algebra.Rels(1) << index
 	fields := make([]field, 0, len(declared.Columns)+len(declared.Omitted))
 	for _, c := range declared.Columns {
 		fields = append(fields, field{c.Name, &term{form: columnTerm, source: index, column: c, uses: set, strict: set}})

@@ -6,7 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -103,7 +103,7 @@ func (b *binder) nullable(it item) names {
 		b.spend(len(fields) / namesPerStep)
 		fields = slices.Clone(fields)
 		for i, f := range fields {
-			if (f.term.form == columnTerm || f.term.strict != 0) && f.term.uses.within(it.tables) {
+			if (f.term.form == columnTerm || f.term.strict != 0) && f.term.uses.Within(it.tables) {
 				continue
 			}
 			if replaced[f.term] == nil {

@@ -5,8 +5,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/nearest"
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/model/label"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 )
 
@@ -145,7 +145,7 @@ func (b *binder) relation(path []string, in *scope) relation {
 
 func (b *binder) unknown(kind, name, where string, known []string) {
 	if b.err == nil {
-		b.fail(fmt.Errorf("%w %s %q%s%s", runtime.ErrUnknownName, kind, name, where, nearest.Hint(name, known)))
+		b.fail(fmt.Errorf("%w %s %q%s%s", runtime.ErrUnknownName, kind, name, where, label.Hint(name, known)))
 	}
 }
 

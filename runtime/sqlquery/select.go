@@ -6,7 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 )
 
 // stepsPerSelect is about what a SELECT costs beyond its terms, in terms.

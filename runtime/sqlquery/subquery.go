@@ -5,7 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sqltree"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
 	"github.com/glue-cardest/glue/schema"
@@ -111,7 +111,7 @@ func (k *block) joinSubquery(conjunct *term) bool {
 func (s *subquery) isMembership() bool {
 	t := s.test
 	return t.form == compareTerm && t.op == schema.Equal && t.args[1].form == columnTerm &&
-		t.args[0].uses&s.rows.tables == 0 && t.args[1].uses.within(s.rows.tables)
+		t.args[0].uses&s.rows.tables == 0 && t.args[1].uses.Within(s.rows.tables)
 }
 
 // release returns the conditions on which a subquery's block joins the outer query.

@@ -3,6 +3,7 @@ package sqlquery
 import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -44,10 +45,10 @@ type term struct {
 	share    float64   // of the rows for which an opaque term is true
 	subquery *subquery // the join that can take an opaque term's place
 
-	uses    tableSet
-	strict  tableSet // the tables without a row of which it is NULL
-	ofGroup bool     // it has a value for a group of rows, and none for one row
-	weight  int      // the terms under it, a shared one counted at each use
+	uses    algebra.Rels
+	strict  algebra.Rels // the tables without a row of which it is NULL
+	ofGroup bool         // it has a value for a group of rows, and none for one row
+	weight  int          // the terms under it, a shared one counted at each use
 }
 
 func literal(v constant.Value) *term { return &term{form: constantTerm, value: v} }

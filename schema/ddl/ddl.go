@@ -3,7 +3,7 @@
 package ddl
 
 import (
-	"github.com/glue-cardest/glue/internal/ddl"
+	"github.com/glue-cardest/glue/internal/sql/ddl"
 	"github.com/glue-cardest/glue/schema"
 )
 

@@ -13,8 +13,8 @@ import (
 	"sync/atomic"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/artifact"
-	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
 // MaxRegions bounds a table's or a hub's regions, and so the length of a vector.

@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/histogram"
-	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
 const (

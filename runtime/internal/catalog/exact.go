@@ -3,10 +3,10 @@ package catalog
 import (
 	"math"
 
-	"github.com/glue-cardest/glue/internal/cells"
-	"github.com/glue-cardest/glue/internal/fanout"
-	"github.com/glue-cardest/glue/internal/histogram"
-	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/format/cells"
+	"github.com/glue-cardest/glue/internal/format/coding"
+	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
 // Exact is the keys of a directory whose fanouts are known one by one.
@@ -26,7 +26,7 @@ func (d *Domain) decodeExact(keys *histogram.Histogram) (*Exact, error) {
 	in, next := cells.Reader{Data: d.Frozen.Exact}, uint64(0)
 	for len(in.Data) > 0 {
 		gap := in.Next()
-		if gap >= uint64(keys.Buckets())-next || len(x.Buckets) == fanout.MaxExact || len(keys.Counts.Row(int(next+gap))) != 1 {
+		if gap >= uint64(keys.Buckets())-next || len(x.Buckets) == coding.MaxExactKeys || len(keys.Counts.Row(int(next+gap))) != 1 {
 			return nil, cells.ErrMalformed
 		}
 		x.Buckets, x.Regions = append(x.Buckets, uint32(next+gap)), append(x.Regions, uint16(keys.Counts.Row(int(next + gap))[0].Column))
@@ -45,7 +45,7 @@ func (x *Exact) decodeLink(i int, l *Link) bool {
 	in, rows, keys := cells.Reader{Data: l.frozenLink.Exact}, make([]float64, len(sizes)), make([]float64, len(sizes))
 	x.Ratios[i], x.Others[i] = make([]float32, len(x.Buckets)), kernel.Make(len(sizes))
 	for k, h := range x.Regions {
-		own := float64(fanout.Usual(l.rows[h], uint64(sizes[h]))) + float64(fanout.Unzigzag(in.Next()))
+		own := float64(coding.UsualFanout(l.rows[h], uint64(sizes[h]))) + float64(coding.Unzigzag(in.Next()))
 		if rows[h], keys[h] = rows[h]+own, keys[h]+1; own < 0 || rows[h] > float64(l.rows[h]) || keys[h] > float64(sizes[h]) {
 			return false
 		}

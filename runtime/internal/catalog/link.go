@@ -5,10 +5,9 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/cells"
-	"github.com/glue-cardest/glue/internal/factor"
-	"github.com/glue-cardest/glue/internal/fanout"
-	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/format/cells"
+	"github.com/glue-cardest/glue/internal/format/coding"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
 // Link is a table's key in a domain.
@@ -74,7 +73,7 @@ func (l *Link) expand() (err error) {
 	if err != nil {
 		return err
 	}
-	if l.Classes, err = cells.Decode(l.frozenLink.Classes, len(hubs), fanout.Classes); err != nil {
+	if l.Classes, err = cells.Decode(l.frozenLink.Classes, len(hubs), coding.FanoutClasses); err != nil {
 		return err
 	}
 	if l.frozenLink.Unmatched != nil {
@@ -145,7 +144,7 @@ func (l *Link) findMeetings() bool {
 		meets[i] = kernel.Make(len(met))
 		for h, rows := range met {
 			if meets[i][h] = 1; l.Fanouts[h] > 0 && other.rows[h] > 0 && h != l.Domain.Null() {
-				meets[i][h] = min(float32(rows)/float32(other.rows[h])/l.Fanouts[h], factor.Max)
+				meets[i][h] = min(float32(rows)/float32(other.rows[h])/l.Fanouts[h], coding.MaxFactor)
 			}
 			differs = differs || meets[i][h] != 1
 		}

@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/artifact"
-	"github.com/glue-cardest/glue/internal/histogram"
-	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/factor"
-	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/format/coding"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -22,7 +22,7 @@ type Shape struct {
 
 func (c *Catalog) addShapes(m *fbs.ModelT) error {
 	for _, f := range m.Shapes {
-		if len(f.Relations) > factor.MaxTables || len(f.Comparisons) == 0 || !(f.Scale >= 0) || math.IsInf(f.Scale, 0) {
+		if len(f.Relations) > coding.MaxShapeTables || len(f.Comparisons) == 0 || !(f.Scale >= 0) || math.IsInf(f.Scale, 0) {
 			return errors.New("a shape is malformed")
 		}
 		s := &Shape{Scale: f.Scale}
@@ -32,7 +32,7 @@ func (c *Catalog) addShapes(m *fbs.ModelT) error {
 			}
 			factors := kernel.Make(len(r.Factors))
 			for i, b := range r.Factors {
-				factors[i] = factor.Decode(b)
+				factors[i] = coding.DecodeFactor(b)
 			}
 			s.Tables, s.Factors = append(s.Tables, c.Tables[r.Relation]), append(s.Factors, factors)
 		}

@@ -7,9 +7,9 @@ import (
 	"sync"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/cells"
-	"github.com/glue-cardest/glue/internal/histogram"
-	"github.com/glue-cardest/glue/internal/leaf"
+	"github.com/glue-cardest/glue/internal/format/cells"
+	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/model/leaf"
 	"github.com/glue-cardest/glue/schema"
 )
 

@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -31,24 +31,24 @@ func (e *Evaluator) crossBlock(v *product, node, a int, m mode) {
 
 // skips reports whether a block has no say in which rows of an enclosing outer join match.
 func skips(b *plan.Block, m mode) bool {
-	return m&matching != 0 && (b.Post || b.Kind == logic.Left && m&existing != 0)
+	return m&matching != 0 && (b.Post || b.Kind == algebra.Left && m&existing != 0)
 }
 
 // blockMessage returns, by hub region, the rows that a join makes of one left row.
 func (e *Evaluator) blockMessage(block, a int, m mode) product {
 	b := &e.p.Blocks[block]
-	if b.Kind == logic.Left {
+	if b.Kind == algebra.Left {
 		return e.leftMessage(block, a, m)
 	}
 	found := e.blockProduct(block, a, existing)
 	message := start(len(found.data))
 	out, _ := e.rewrite(&message)
 	for h := range out {
-		if out[h] = float32(min(1, found.at(h))); b.Kind != logic.Semi {
+		if out[h] = float32(min(1, found.at(h))); b.Kind != algebra.Semi {
 			out[h] = 1 - out[h]
 		}
 	}
-	if b.Kind == logic.NotIn {
+	if b.Kind == algebra.NotIn {
 		// A NULL in the subquery rejects every row, and a NULL key passes only an empty one.
 		null := e.p.Nodes[b.Root].Domain.Null()
 		nulls, rows := e.rightSide(block, a, existing), e.rightSide(block, a, counting)
@@ -130,7 +130,7 @@ func (e *Evaluator) gate(message *product, node int, b *plan.Block) {
 		}
 	}
 	shut := 1.0
-	if b.Kind == logic.Semi {
+	if b.Kind == algebra.Semi {
 		shut = 0
 	}
 	was := *message
@@ -154,7 +154,7 @@ func (e *Evaluator) crossKeyless(v *product, block int, m mode) {
 	}
 	message := start(len(v.data))
 	switch b.Kind {
-	case logic.Left:
+	case algebra.Left:
 		chance := e.anyKeyless(block, matching)
 		matches := e.trees(block, m) * b.Thin * b.Growth
 		if m&existing != 0 {
@@ -163,7 +163,7 @@ func (e *Evaluator) crossKeyless(v *product, block int, m mode) {
 			matches = max(matches, chance)
 		}
 		message.scale = matches + 1 - chance
-	case logic.Semi:
+	case algebra.Semi:
 		message.scale = e.anyKeyless(block, counting)
 	default:
 		message.scale = 1 - e.anyKeyless(block, counting)

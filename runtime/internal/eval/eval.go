@@ -6,11 +6,11 @@ package eval
 import (
 	"math"
 
-	"github.com/glue-cardest/glue/internal/histogram"
-	"github.com/glue-cardest/glue/internal/kernel"
-	"github.com/glue-cardest/glue/internal/leaf"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/model/kernel"
+	"github.com/glue-cardest/glue/internal/model/leaf"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
-	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -32,8 +32,8 @@ type Evaluator struct {
 	masks   [2*catalog.MaxRegions/64 + 2]uint64
 	below   []float64
 	links   []int
-	outer   *plan.Block // whose right side is being priced
-	without logic.Rels  // the tables that a sub-plan lacks
+	outer   *plan.Block  // whose right side is being priced
+	without algebra.Rels // the tables that a sub-plan lacks
 	extra   [2]plan.Constraint
 	run     [1]histogram.Piece
 }

@@ -3,7 +3,7 @@ package eval
 import (
 	"math"
 
-	"github.com/glue-cardest/glue/internal/fanout"
+	"github.com/glue-cardest/glue/internal/format/coding"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
@@ -98,7 +98,7 @@ func anyByClass(l *catalog.Link, region int, chance, alike float64) float64 {
 	for _, c := range l.Classes.Row(region) {
 		if c.Column > 0 {
 			keys += float64(c.Count)
-			found -= float64(c.Count) * math.Expm1(-each*independent(fanout.Middle(c.Column), alike))
+			found -= float64(c.Count) * math.Expm1(-each*independent(coding.ClassMiddle(c.Column), alike))
 		}
 	}
 	return found / max(1, keys)

@@ -3,7 +3,7 @@ package eval
 import (
 	"slices"
 
-	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -17,8 +17,8 @@ type forest struct {
 // rooted is a node's place in its tree.
 type rooted struct {
 	parent   int
-	below    logic.Rels // the tables of its subtree
-	filtered logic.Rels // the tables whose conjuncts its filter has
+	below    algebra.Rels // the tables of its subtree
+	filtered algebra.Rels // the tables whose conjuncts its filter has
 
 	// Its bundles. With k arms away from the root, the halves have about 2^(k/2)
 	// products each, and every sub-plan that meets here is a pair of those.
@@ -26,14 +26,14 @@ type rooted struct {
 	halves          [2]uint32
 }
 
-func (n *rooted) filters(rels logic.Rels) bool { return n.filtered&rels != 0 }
+func (n *rooted) filters(rels algebra.Rels) bool { return n.filtered&rels != 0 }
 
 // bundle is some factors of a node's product.
 type bundle struct {
 	kind          bundleKind
 	node          int
 	first, second uint32
-	rels          logic.Rels // the tables whose presence in a sub-plan it depends on
+	rels          algebra.Rels // the tables whose presence in a sub-plan it depends on
 }
 
 type bundleKind uint8
@@ -105,7 +105,7 @@ func (f *forest) pair(first, second uint32) uint32 {
 	return f.add(pairBundle, plan.None, first, second, f.bundles[first].rels|f.bundles[second].rels)
 }
 
-func (f *forest) add(kind bundleKind, node int, first, second uint32, rels logic.Rels) uint32 {
+func (f *forest) add(kind bundleKind, node int, first, second uint32, rels algebra.Rels) uint32 {
 	f.bundles = append(f.bundles, bundle{})
 	b := &f.bundles[len(f.bundles)-1]
 	b.kind, b.node, b.first, b.second, b.rels = kind, node, first, second, rels
@@ -114,7 +114,7 @@ func (f *forest) add(kind bundleKind, node int, first, second uint32, rels logic
 
 // summit climbs from one of a sub-plan's tables to the last node that the
 // sub-plan needs. It returns nil if the tables are in several trees.
-func (f *forest) summit(node int, rels logic.Rels) *rooted {
+func (f *forest) summit(node int, rels algebra.Rels) *rooted {
 	n := &f.nodes[node]
 	for n.parent != plan.None && (!rels.Within(n.below) || f.nodes[n.parent].filters(rels)) {
 		n = &f.nodes[n.parent]

@@ -1,10 +1,10 @@
 package eval
 
-import "github.com/glue-cardest/glue/runtime/internal/logic"
+import "github.com/glue-cardest/glue/internal/model/algebra"
 
 // memoEntry names a product by its bundle, and by which of the tables that matter to it are in the sub-plan.
 type memoEntry struct {
-	rels    logic.Rels
+	rels    algebra.Rels
 	bundle  uint32
 	epoch   uint32
 	product *product
@@ -26,7 +26,7 @@ func (m *memo) reset() {
 }
 
 // slot returns a product's entry, which is of an earlier epoch if the product is not there.
-func (m *memo) slot(bundle uint32, rels logic.Rels) *memoEntry {
+func (m *memo) slot(bundle uint32, rels algebra.Rels) *memoEntry {
 	hash := (uint64(rels) + uint64(bundle)*0xbf58476d1ce4e5b9) * 0x9e3779b97f4a7c15
 	for i := hash>>44 ^ hash>>32; ; i++ {
 		if e := &m.entries[i&uint64(len(m.entries)-1)]; e.epoch != m.epoch || e.rels == rels && e.bundle == bundle {
@@ -36,7 +36,7 @@ func (m *memo) slot(bundle uint32, rels logic.Rels) *memoEntry {
 }
 
 // put keeps a product, and marks it as one that must not change.
-func (m *memo) put(bundle uint32, rels logic.Rels, v *product) {
+func (m *memo) put(bundle uint32, rels algebra.Rels, v *product) {
 	if m.used++; 4*m.used > len(m.entries) {
 		old := m.entries
 		m.entries = make([]memoEntry, 2*len(old))

@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"github.com/glue-cardest/glue/internal/kernel"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/glue-cardest/glue/internal/kernel"
-	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
 func TestProductsPassTheRangeOfFloat32(t *testing.T) {
@@ -58,13 +58,13 @@ func TestMemoKeepsProductsUntilItsReset(t *testing.T) {
 		m.epoch = epoch
 		m.reset()
 		for i := range 2000 {
-			if m.slot(uint32(i%5), logic.Rels(i/5)<<55).epoch == m.epoch {
+			if m.slot(uint32(i%5), algebra.Rels(i/5)<<55).epoch == m.epoch {
 				t.Fatalf("product %d is there before it was put", i)
 			}
-			m.put(uint32(i%5), logic.Rels(i/5)<<55, m.clone(&product{scale: float64(i), state: owned}))
+			m.put(uint32(i%5), algebra.Rels(i/5)<<55, m.clone(&product{scale: float64(i), state: owned}))
 		}
 		for i := range 2000 {
-			if e := m.slot(uint32(i%5), logic.Rels(i/5)<<55); e.epoch != m.epoch || e.product.scale != float64(i) || e.product.state == owned {
+			if e := m.slot(uint32(i%5), algebra.Rels(i/5)<<55); e.epoch != m.epoch || e.product.scale != float64(i) || e.product.state == owned {
 				t.Fatalf("product %d is now %+v", i, e.product)
 			}
 		}

@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"
 )

@@ -3,8 +3,8 @@ package eval
 import (
 	"math"
 
-	"github.com/glue-cardest/glue/internal/kernel"
-	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -47,7 +47,7 @@ func (s *Search) forget() {
 }
 
 // Estimate returns the rows of the join of some of the query's tables.
-func (s *Search) Estimate(rels logic.Rels) (float64, error) {
+func (s *Search) Estimate(rels algebra.Rels) (float64, error) {
 	if s.separable {
 		if rows := s.subtree(rels); !math.IsNaN(rows) {
 			return tidy(rows), nil
@@ -63,7 +63,7 @@ func (s *Search) Estimate(rels logic.Rels) (float64, error) {
 }
 
 // subtree returns the rows of a sub-plan, or NaN if it is no subtree.
-func (s *Search) subtree(rels logic.Rels) float64 {
+func (s *Search) subtree(rels algebra.Rels) float64 {
 	n := s.summit(int(s.whole.NodeOf[rels.First()]), rels)
 	if n == nil {
 		return math.NaN()
@@ -79,7 +79,7 @@ func (s *Search) subtree(rels logic.Rels) float64 {
 var neutral = start(len(ones))
 
 // product returns a bundle's product in a sub-plan. The caller must not change it.
-func (s *Search) product(index uint32, rels logic.Rels) *product {
+func (s *Search) product(index uint32, rels algebra.Rels) *product {
 	b := &s.bundles[index]
 	if rels &= b.rels; rels == 0 && b.kind >= armBundle {
 		return &neutral
@@ -92,7 +92,7 @@ func (s *Search) product(index uint32, rels logic.Rels) *product {
 	return v
 }
 
-func (s *Search) compute(b *bundle, rels logic.Rels) *product {
+func (s *Search) compute(b *bundle, rels algebra.Rels) *product {
 	switch b.kind {
 	case ownBundle:
 		return s.own(b.node, rels)
@@ -122,7 +122,7 @@ func (s *Search) both(a, b *product) *product {
 }
 
 // own returns what applies to a node itself in a sub-plan.
-func (s *Search) own(node int, rels logic.Rels) *product {
+func (s *Search) own(node int, rels algebra.Rels) *product {
 	e, n, v := &s.shared, &s.whole.Nodes[node], s.memo.clone(&neutral)
 	if v.data = v.data[:len(n.Regions.Sizes)]; n.Table != nil {
 		if e.own(v, node, counting); rels == 0 {
@@ -147,7 +147,7 @@ func (s *Search) own(node int, rels logic.Rels) *product {
 }
 
 // message returns what a sub-plan sends towards the root, against an arc.
-func (s *Search) message(arc *plan.Arc, rels logic.Rels) *product {
+func (s *Search) message(arc *plan.Arc, rels algebra.Rels) *product {
 	n := &s.nodes[arc.To]
 	if rels&(n.below|n.filtered) == 0 {
 		return &neutral

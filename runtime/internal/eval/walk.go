@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"github.com/glue-cardest/glue/internal/factor"
+	"github.com/glue-cardest/glue/internal/format/coding"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
@@ -80,7 +80,7 @@ func (e *Evaluator) own(v *product, node int, m mode) {
 func (e *Evaluator) adorn(v *product, node int, m mode) {
 	for i := range e.p.Factors {
 		if f := &e.p.Factors[i]; f.Node == node {
-			e.multiply(v, f.Vector, factor.Max)
+			e.multiply(v, f.Vector, coding.MaxFactor)
 			v.scale *= f.Scale
 		}
 	}

@@ -4,6 +4,7 @@
 package explain
 
 import (
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/eval"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
@@ -15,7 +16,7 @@ type Explainer struct {
 	whole *plan.Set
 	eval  *eval.Evaluator
 
-	joins []logic.Join // as the plans take them
+	joins []algebra.Join // as the plans take them
 	root  *Step
 	part  plan.Set
 	err   error
@@ -39,7 +40,7 @@ func (x *Explainer) Tree() *Step { return x.root }
 func (x *Explainer) extrapolates() bool { return x.whole.Plans[0].Extrapolate }
 
 // estimate returns the rows of the join of some of a query's tables, and leaves its plans in part.
-func (x *Explainer) estimate(q *logic.Query, rels logic.Rels, extrapolate bool) float64 {
+func (x *Explainer) estimate(q *logic.Query, rels algebra.Rels, extrapolate bool) float64 {
 	if x.err == nil {
 		x.err = x.part.BuildJoin(q, rels, extrapolate)
 	}

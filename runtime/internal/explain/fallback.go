@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"
@@ -44,7 +45,7 @@ func (x *Explainer) unmeasured(p *plan.Plan, say sayer) {
 		}
 	}
 	for _, j := range x.joins {
-		if j.Kind == logic.NotIn && slices.ContainsFunc(p.Blocks, func(b plan.Block) bool { return b.Kind == logic.Anti && b.Rels == j.Right }) {
+		if j.Kind == algebra.NotIn && slices.ContainsFunc(p.Blocks, func(b plan.Block) bool { return b.Kind == algebra.Anti && b.Rels == j.Right }) {
 			say("a correlated NOT IN is priced as NOT EXISTS, without its rule for NULL")
 		}
 	}

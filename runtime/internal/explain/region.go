@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/glue-cardest/glue/internal/region"
+	"github.com/glue-cardest/glue/internal/model/region"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/glue-cardest/glue/internal/label"
+	"github.com/glue-cardest/glue/internal/model/label"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
 )

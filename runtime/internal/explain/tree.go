@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/glue-cardest/glue/internal/label"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/label"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
 
@@ -26,14 +27,12 @@ const (
 	Limit Operation = "limit"
 )
 
-var operations = [...]Operation{logic.Inner: Join, logic.Left: Left, logic.Full: Full, logic.Semi: Semi, logic.Anti: Anti, logic.NotIn: NotIn}
-
 // Step is a node of the join tree.
 type Step struct {
 	Operation                 Operation
 	Subject                   string
 	On, Where                 []string
-	Rels, Uses                logic.Rels
+	Rels, Uses                algebra.Rels
 	Rows, Fanout, Independent float64
 	Inputs                    []*Step
 
@@ -46,7 +45,7 @@ func joinOf(op Operation, left, right *Step) *Step {
 
 // arrange returns a join tree of some tables. It keeps the query's order, except
 // that a table waits for a condition to join on.
-func (x *Explainer) arrange(rels logic.Rels) *Step {
+func (x *Explainer) arrange(rels algebra.Rels) *Step {
 	var parts []*Step
 	for rest := rels; rest != 0; rest &^= parts[len(parts)-1].Rels {
 		parts = append(parts, x.partWith(rest.First(), rels))
@@ -60,20 +59,20 @@ func (x *Explainer) arrange(rels logic.Rels) *Step {
 }
 
 // partWith returns the widest outer, semi or anti join within rels that has a table, or else its scan.
-func (x *Explainer) partWith(rel int, rels logic.Rels) *Step {
-	var widest logic.Join
+func (x *Explainer) partWith(rel int, rels algebra.Rels) *Step {
+	var widest algebra.Join
 	for _, j := range x.joins {
-		if j.Kind != logic.Inner && j.All().Has(rel) && j.All().Within(rels) && widest.All().Within(j.All()) {
+		if j.Kind != algebra.Inner && j.All().Has(rel) && j.All().Within(rels) && widest.All().Within(j.All()) {
 			widest = j
 		}
 	}
-	if widest.Kind == logic.Inner {
+	if widest.Kind == algebra.Inner {
 		return &Step{Operation: Scan, Subject: x.tableText(rel), Rels: 1 << rel}
 	}
-	return joinOf(operations[widest.Kind], x.arrange(widest.Left), x.arrange(widest.Right))
+	return joinOf(Operation(widest.Kind.String()), x.arrange(widest.Left), x.arrange(widest.Right))
 }
 
-func (x *Explainer) connects(a, b logic.Rels) bool {
+func (x *Explainer) connects(a, b algebra.Rels) bool {
 	return slices.ContainsFunc(x.query.Clauses, func(c logic.Clause) bool {
 		rels := x.query.Conds[c.Cond].Rels
 		return rels&a != 0 && rels&b != 0 && rels.Within(a|b)
@@ -137,14 +136,14 @@ func (x *Explainer) placeClauses() {
 }
 
 // scopeOf returns the tables whose join a conjunct filters, or whose outer, semi or anti join it is in the ON of.
-func (x *Explainer) scopeOf(c logic.Clause) (scope logic.Rels, inOn bool) {
+func (x *Explainer) scopeOf(c logic.Clause) (scope algebra.Rels, inOn bool) {
 	if c.Join < 0 {
 		return c.Scope & x.query.All(), false
 	}
 	switch j, rels := x.joins[c.Join], x.query.Conds[c.Cond].Rels; {
-	case j.Kind == logic.Inner, j.Kind == logic.Semi && rels != 0 && rels.Within(j.Left):
+	case j.Kind == algebra.Inner, j.Kind == algebra.Semi && rels != 0 && rels.Within(j.Left):
 		return j.All(), false
-	case j.Kind != logic.Full && rels != 0 && rels.Within(j.Right):
+	case j.Kind != algebra.Full && rels != 0 && rels.Within(j.Right):
 		return j.Right, false
 	default:
 		return j.All(), true
@@ -152,7 +151,7 @@ func (x *Explainer) scopeOf(c logic.Clause) (scope logic.Rels, inOn bool) {
 }
 
 // inputFor returns the input to which a conjunct on some tables can move, or nil.
-func (s *Step) inputFor(rels, scope logic.Rels) *Step {
+func (s *Step) inputFor(rels, scope algebra.Rels) *Step {
 	for side, input := range s.Inputs {
 		preserved := s.Operation == Join || side == 0 && s.Operation != Full
 		if rels.Within(input.Rels) && (preserved || scope.Within(input.Rels)) {

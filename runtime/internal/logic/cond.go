@@ -4,7 +4,8 @@ import (
 	"fmt"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -40,8 +41,8 @@ type Cond struct {
 	Single       bool // it depends on column A alone
 	A, B         Col
 	First, Count int // its Values, or its Operands
-	Rels         Rels
-	Strict       Rels // the tables whose absence, after an outer join, makes it fail
+	Rels         algebra.Rels
+	Strict       algebra.Rels // the tables whose absence, after an outer join, makes it fail
 	Selectivity  float64
 	Text         string // of an Opaque; "" for one that is no guess
 	Size, Depth  int
@@ -61,7 +62,7 @@ func (q *Query) add(c Cond) int {
 }
 
 // reach returns the tables that a column may come from, and those that it needs.
-func (q *Query) reach(c Col) (rels, strict Rels) {
+func (q *Query) reach(c Col) (rels, strict algebra.Rels) {
 	if c.Else == 0 {
 		return c.Set(), c.Set()
 	}
@@ -118,7 +119,7 @@ func (q *Query) AddColumns(a Col, op schema.Op, b Col) int {
 }
 
 // AddOpaque adds a condition with a given selectivity.
-func (q *Query) AddOpaque(rels, strict Rels, selectivity float64, text string) int {
+func (q *Query) AddOpaque(rels, strict algebra.Rels, selectivity float64, text string) int {
 	if !(selectivity >= 0 && selectivity <= 1) || !rels.Within(q.All()) {
 		q.Fail("an assumed condition needs a selectivity from 0 to 1, and tables of the query")
 		return int(True)

@@ -6,36 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
 
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 )
 
-const (
-	// MaxRels is the most tables in a query: a set of them is one word.
-	MaxRels = 64
-	// MaxParams is the most parameters, as in PostgreSQL's protocol.
-	MaxParams = math.MaxUint16
-)
+// MaxParams is the most parameters, as in PostgreSQL's protocol.
+const MaxParams = math.MaxUint16
 
 // ErrInvalid is wrapped by every error in how a query was put together.
 var ErrInvalid = errors.New("invalid query")
-
-// Rels is a set of a query's tables.
-type Rels uint64
-
-// Has reports whether a table is in the set.
-func (s Rels) Has(rel int) bool { return s>>rel&1 != 0 }
-
-// Within reports whether s is a subset of t.
-func (s Rels) Within(t Rels) bool { return s&^t == 0 }
-
-// First returns the lowest table of a set that is not empty.
-func (s Rels) First() int { return bits.TrailingZeros64(uint64(s)) }
-
-// Count returns the number of tables.
-func (s Rels) Count() int { return bits.OnesCount64(uint64(s)) }
 
 // Rel is one occurrence of a table.
 type Rel struct {
@@ -54,35 +35,13 @@ type Col struct {
 }
 
 // Set returns the set of the column's table.
-func (c Col) Set() Rels { return 1 << c.Rel }
-
-// JoinKind says which rows of its left side a join keeps.
-type JoinKind uint8
-
-// The join kinds.
-const (
-	Inner JoinKind = iota
-	Left
-	Full
-	Semi
-	Anti
-	NotIn
-)
-
-// Join is a join of two sets of tables.
-type Join struct {
-	Kind        JoinKind
-	Left, Right Rels
-}
-
-// All returns the tables of both sides.
-func (j Join) All() Rels { return j.Left | j.Right }
+func (c Col) Set() algebra.Rels { return 1 << c.Rel }
 
 // Clause is one conjunct and the place where it applies.
 type Clause struct {
 	Cond  int
-	Scope Rels // the tables whose join it filters, where Join < 0
-	Join  int  // the join whose ON it is part of, or -1
+	Scope algebra.Rels // the tables whose join it filters, where Join < 0
+	Join  int          // the join whose ON it is part of, or -1
 }
 
 // Value is a literal, or the parameter of that number.
@@ -95,7 +54,7 @@ type Value struct {
 type Query struct {
 	Catalog   *catalog.Catalog
 	Rels      []Rel
-	Joins     []Join
+	Joins     []algebra.Join
 	Clauses   []Clause
 	Conds     []Cond
 	Operands  []int
@@ -127,7 +86,7 @@ func (q *Query) Fail(cause string) {
 }
 
 // All returns the set of the query's tables.
-func (q *Query) All() Rels { return 1<<len(q.Rels) - 1 }
+func (q *Query) All() algebra.Rels { return algebra.FirstN(len(q.Rels)) }
 
 // Limited returns how many of some rows the query's offset and limit leave.
 func (q *Query) Limited(rows float64) float64 { return min(max(rows-q.Offset, 0), q.Limit) }
@@ -160,7 +119,7 @@ func (q *Query) AddValue(v Value) {
 }
 
 // AddClause applies a condition, conjunct by conjunct, to a scope or in a join's ON.
-func (q *Query) AddClause(cond int, scope Rels, join int) {
+func (q *Query) AddClause(cond int, scope algebra.Rels, join int) {
 	switch c := &q.Conds[cond]; {
 	case !c.Rels.Within(scope):
 		q.Fail("a condition uses a table outside its join")
@@ -174,25 +133,21 @@ func (q *Query) AddClause(cond int, scope Rels, join int) {
 }
 
 // AddJoin joins two sets of tables on a condition.
-func (q *Query) AddJoin(j Join, on int) {
+func (q *Query) AddJoin(j algebra.Join, on int) {
 	if j.Left == 0 || j.Right == 0 || j.Left&j.Right != 0 || !j.All().Within(q.All()) {
 		q.Fail("a join needs two separate sets of the query's tables")
 		return
 	}
-	if j.Kind == Inner {
+	if j.Kind == algebra.Inner {
 		q.AddClause(on, j.All(), -1)
 		return
 	}
 	for _, k := range q.Joins {
-		if j.All()&k.All() != 0 && !nested(j, k) && !nested(k, j) {
+		if j.All()&k.All() != 0 && !j.Inside(k) && !k.Inside(j) {
 			q.Fail("two joins overlap, and neither is inside one side of the other")
 			return
 		}
 	}
 	q.Joins = append(q.Joins, j)
 	q.AddClause(on, j.All(), len(q.Joins)-1)
-}
-
-func nested(inner, outer Join) bool {
-	return inner.All().Within(outer.Left) || inner.All().Within(outer.Right)
 }

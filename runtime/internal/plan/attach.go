@@ -3,6 +3,7 @@ package plan
 import (
 	"slices"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
@@ -34,7 +35,7 @@ func (b *builder) attachBlocks() {
 			b.attachLoosely(j, around)
 		}
 		block := &b.Blocks[j.block]
-		block.Post = block.Kind != logic.Left && b.Nodes[b.leftTable(j.block)].Block != around
+		block.Post = block.Kind != algebra.Left && b.Nodes[b.leftTable(j.block)].Block != around
 		b.Posted = b.Posted || block.Post
 	}
 }
@@ -57,8 +58,8 @@ func (b *builder) weakenNotIn(j *join) {
 			reaching++
 		}
 	}
-	if j.Kind == logic.NotIn && reaching > 1 {
-		b.Blocks[j.block].Kind = logic.Anti
+	if j.Kind == algebra.NotIn && reaching > 1 {
+		b.Blocks[j.block].Kind = algebra.Anti
 	}
 }
 
@@ -156,7 +157,7 @@ func (b *builder) attachByKey(block int, k key) {
 	joins := b.HubOf(right, k.right) != None
 	root := b.ensureHub(right, k.right)
 	// NOT IN must learn whether the subquery has a NULL.
-	b.Nodes[root].KeepsNull = b.Blocks[block].Kind == logic.NotIn && (!joins || b.Nodes[root].KeepsNull)
+	b.Nodes[root].KeepsNull = b.Blocks[block].Kind == algebra.NotIn && (!joins || b.Nodes[root].KeepsNull)
 	b.connect(parent, root, nil, block)
 	b.Nodes[right].Adorned = true
 	if len(k.left.Columns) == 1 {

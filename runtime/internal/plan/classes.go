@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
@@ -19,7 +20,7 @@ type member struct {
 // classes is the closure of the equalities within each block.
 type classes struct {
 	members []member
-	first   [logic.MaxRels]int16 // each table's first member
+	first   [algebra.MaxRels]int16 // each table's first member
 }
 
 func (c *classes) memberOf(rel int, column *catalog.Column) int {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -24,7 +25,7 @@ type clause struct {
 	cond  int
 	role  role
 	block int
-	rels  logic.Rels
+	rels  algebra.Rels
 	a, b  logic.Col
 }
 
@@ -64,12 +65,12 @@ func (b *builder) sortClauses() {
 }
 
 // home returns the block in which a conjunct applies, or None if it has no part in the sub-plan.
-func (b *builder) home(c logic.Clause, rels logic.Rels) int {
+func (b *builder) home(c logic.Clause, rels algebra.Rels) int {
 	if c.Join < 0 {
 		return b.blockAround(c.Scope)
 	}
 	switch j := &b.joins[c.Join]; {
-	case j.Kind == logic.Inner, j.Kind == logic.Semi && rels != 0 && rels.Within(j.Left):
+	case j.Kind == algebra.Inner, j.Kind == algebra.Semi && rels != 0 && rels.Within(j.Left):
 		return b.blockAround(j.All())
 	case j.block != None:
 		return j.block

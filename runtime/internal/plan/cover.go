@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
-	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
 
 // spoke is a table's link whose columns are all in equalities.
@@ -20,8 +20,8 @@ type spoke struct {
 type cover struct {
 	spokes    []spoke
 	hubs      int
-	connected [logic.MaxRels]int8 // union-find over tables
-	leftovers [][2]int            // pairs of members that are equal, but not by any hub
+	connected [algebra.MaxRels]int8 // union-find over tables
+	leftovers [][2]int              // pairs of members that are equal, but not by any hub
 }
 
 // coverEqualities covers the classes, and lets measured shapes account for the cycles.

@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/histogram"
-	"github.com/glue-cardest/glue/internal/leaf"
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/model/leaf"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
-	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -16,7 +16,7 @@ import (
 type Filter struct {
 	Node      int
 	FirstAtom int
-	Rels      logic.Rels // whose conjuncts they are
+	Rels      algebra.Rels // whose conjuncts they are
 	Bound
 }
 
@@ -77,7 +77,7 @@ func (s *store) Release(m Mark) {
 
 // Change is a variation on a filter.
 type Change struct {
-	Without logic.Rels      // leave out the conjuncts of these tables
+	Without algebra.Rels    // leave out the conjuncts of these tables
 	Omit    *catalog.Column // and those on this column alone
 	Extra   []Constraint    // add these sets
 }

@@ -1,9 +1,9 @@
 package plan
 
-import "github.com/glue-cardest/glue/runtime/internal/logic"
+import "github.com/glue-cardest/glue/internal/model/algebra"
 
 // Graph has, for each of a query's tables, those that a condition or an implied equality joins it to.
-type Graph [logic.MaxRels]logic.Rels
+type Graph [algebra.MaxRels]algebra.Rels
 
 // Graph fills g from a query that was built whole.
 func (s *Set) Graph(g *Graph) {
@@ -13,7 +13,7 @@ func (s *Set) Graph(g *Graph) {
 		g.connect(b.Query.Conds[c.Cond].Rels)
 	}
 	for class := range b.members {
-		var rels logic.Rels
+		var rels algebra.Rels
 		for m := range b.members {
 			if b.members[m].class == class {
 				rels |= b.Nodes[b.NodeOf[b.members[m].Rel]].Rels
@@ -28,13 +28,13 @@ func (s *Set) Graph(g *Graph) {
 	}
 }
 
-func (g *Graph) connect(rels logic.Rels) {
+func (g *Graph) connect(rels algebra.Rels) {
 	for rest := rels; rest != 0; rest &= rest - 1 {
 		g[rest.First()] |= rels
 	}
 }
 
-func (g *Graph) neighbours(rels logic.Rels) (near logic.Rels) {
+func (g *Graph) neighbours(rels algebra.Rels) (near algebra.Rels) {
 	for ; rels != 0; rels &= rels - 1 {
 		near |= g[rels.First()]
 	}
@@ -43,7 +43,7 @@ func (g *Graph) neighbours(rels logic.Rels) (near logic.Rels) {
 
 // AppendConnected appends every connected set of the first tables, once each and
 // nearly in ascending order. It stops, and reports false, when dst would grow past limit.
-func (g *Graph) AppendConnected(dst []logic.Rels, tables, limit int) ([]logic.Rels, bool) {
+func (g *Graph) AppendConnected(dst []algebra.Rels, tables, limit int) ([]algebra.Rels, bool) {
 	ok := true
 	for i := 0; i < tables && ok; i++ {
 		dst, ok = g.grow(dst, 1<<i, g[i], -(1 << i), limit)
@@ -52,7 +52,7 @@ func (g *Graph) AppendConnected(dst []logic.Rels, tables, limit int) ([]logic.Re
 }
 
 // grow appends a set, and every connected set that adds tables to it outside barred.
-func (g *Graph) grow(dst []logic.Rels, set, near, barred logic.Rels, limit int) ([]logic.Rels, bool) {
+func (g *Graph) grow(dst []algebra.Rels, set, near, barred algebra.Rels, limit int) ([]algebra.Rels, bool) {
 	if len(dst) == limit {
 		return dst, false
 	}

@@ -5,11 +5,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/internal/model/algebra"
 )
 
-func isConnected(g *Graph, rels logic.Rels) bool {
-	reached := logic.Rels(1) << rels.First()
+func isConnected(g *Graph, rels algebra.Rels) bool {
+	reached := algebra.Rels(1) << rels.First()
 	for range rels.Count() {
 		reached |= g.neighbours(reached) & rels
 	}
@@ -25,8 +25,8 @@ func TestConnectedSetsAreListedOnceEach(t *testing.T) {
 			a, b := r.IntN(tables), r.IntN(tables)
 			g.connect(1<<a | 1<<b)
 		}
-		var want []logic.Rels
-		for rels := logic.Rels(1); rels < 1<<tables; rels++ {
+		var want []algebra.Rels
+		for rels := algebra.Rels(1); rels < 1<<tables; rels++ {
 			if isConnected(&g, rels) {
 				want = append(want, rels)
 			}

@@ -3,6 +3,7 @@ package plan
 import (
 	"slices"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
@@ -23,7 +24,7 @@ func (b *builder) placeGroups() {
 		}
 	}
 	// The largest tables come first: a row of one fixes the rows that it refers to.
-	var fixed logic.Rels
+	var fixed algebra.Rels
 	for _, rel := range slices.Backward(b.ranked) {
 		if node := int(b.NodeOf[rel]); !fixed.Has(rel) && b.groupsByRow(rel) {
 			fixed |= b.fixedBy(node, None)
@@ -71,7 +72,7 @@ func (b *builder) moveBeside(g *Group) {
 }
 
 func (b *builder) findFinest() {
-	var tables logic.Rels
+	var tables algebra.Rels
 	for _, g := range b.Groups {
 		tables |= b.Nodes[g.Table].Rels
 	}
@@ -108,7 +109,7 @@ keys:
 }
 
 // fixedBy returns the tables of which one row of a node joins at most one row.
-func (b *builder) fixedBy(node, except int) logic.Rels {
+func (b *builder) fixedBy(node, except int) algebra.Rels {
 	rels := b.Nodes[node].Rels
 	for a := b.Nodes[node].FirstArc; a != None; a = b.Arcs[a].Next {
 		if arc := &b.Arcs[a]; a != except && (b.Nodes[arc.To].Table == nil || arc.Link.Identity) {

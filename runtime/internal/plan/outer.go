@@ -3,12 +3,13 @@ package plan
 import (
 	"slices"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
 
 // join is an outer, semi or anti join as the plan takes it.
 type join struct {
-	logic.Join
+	algebra.Join
 	block int  // None if it became an inner join, or the sub-plan lacks a side
 	full  bool // it keeps the unmatched rows of both sides
 	// unmatched marks the second half of a FULL join: an anti join whose right
@@ -26,20 +27,20 @@ func (b *builder) simplifyJoins(halves uint64) (met int) {
 	}
 	slices.SortStableFunc(b.order, func(x, y int) int { return b.joins[y].All().Count() - b.joins[x].All().Count() })
 	clear(b.blockOf[:len(b.Query.Rels)])
-	b.addBlock(logic.Inner, b.rels)
+	b.addBlock(algebra.Inner, b.rels)
 	for _, i := range b.order {
 		j := &b.joins[i]
 		b.weaken(i)
 		present := j.Left&b.rels != 0 && j.Right&b.rels != 0
-		if j.Kind == logic.Full {
-			j.Kind, j.full = logic.Left, true
+		if j.Kind == algebra.Full {
+			j.Kind, j.full = algebra.Left, true
 			if present && b.blockAround(j.All()) != 0 {
 				b.flattened = true
 			} else if met += count(present); present && halves>>(met-1)&1 == 1 {
-				j.Kind, j.Left, j.Right, j.unmatched = logic.Anti, j.Right, j.Left, true
+				j.Kind, j.Left, j.Right, j.unmatched = algebra.Anti, j.Right, j.Left, true
 			}
 		}
-		if j.Kind != logic.Inner && present {
+		if j.Kind != algebra.Inner && present {
 			j.block = b.addBlock(j.Kind, j.Right&b.rels)
 		}
 	}
@@ -49,7 +50,7 @@ func (b *builder) simplifyJoins(halves uint64) (met int) {
 
 // Joins returns the joins of a query that was built whole. Unless it has a FULL
 // join, whose halves may differ in this, the outer joins are weakened.
-func (s *Set) Joins() []logic.Join {
+func (s *Set) Joins() []algebra.Join {
 	joins := slices.Clone(s.builder.Query.Joins)
 	if !slices.ContainsFunc(s.builder.joins, func(j join) bool { return j.full }) {
 		for i, j := range s.builder.joins {
@@ -66,7 +67,7 @@ func count(b bool) int {
 	return 0
 }
 
-func (b *builder) addBlock(kind logic.JoinKind, rels logic.Rels) int {
+func (b *builder) addBlock(kind algebra.JoinKind, rels algebra.Rels) int {
 	block := len(b.Blocks)
 	b.Blocks = append(b.Blocks, Block{Kind: kind, Rels: rels, Parent: None, Root: None, Joined: None, Gate: None})
 	for ; rels != 0; rels &= rels - 1 {
@@ -76,7 +77,7 @@ func (b *builder) addBlock(kind logic.JoinKind, rels logic.Rels) int {
 }
 
 // blockAround returns the innermost block whose join has all of rels on its right.
-func (b *builder) blockAround(rels logic.Rels) int {
+func (b *builder) blockAround(rels algebra.Rels) int {
 	block := 0
 	for i := range b.joins {
 		if j := &b.joins[i]; j.block > block && rels.Within(j.Right) {
@@ -89,22 +90,22 @@ func (b *builder) blockAround(rels logic.Rels) int {
 // weaken drops from join i the NULL rows that no condition above it lets through.
 func (b *builder) weaken(i int) {
 	j := &b.joins[i]
-	if j.Kind != logic.Left && j.Kind != logic.Full {
+	if j.Kind != algebra.Left && j.Kind != algebra.Full {
 		return
 	}
-	var needed logic.Rels
+	var needed algebra.Rels
 	for _, c := range b.Query.Clauses {
 		if b.filtersOutput(c, i) {
 			needed |= b.Query.Conds[c.Cond].Strict
 		}
 	}
 	switch left, right := needed&j.Left != 0, needed&j.Right != 0; {
-	case right && (left || j.Kind == logic.Left):
-		j.Kind = logic.Inner
+	case right && (left || j.Kind == algebra.Left):
+		j.Kind = algebra.Inner
 	case right:
-		j.Kind, j.Left, j.Right = logic.Left, j.Right, j.Left
+		j.Kind, j.Left, j.Right = algebra.Left, j.Right, j.Left
 	case left:
-		j.Kind = logic.Left
+		j.Kind = algebra.Left
 	}
 }
 
@@ -117,11 +118,11 @@ func (b *builder) filtersOutput(c logic.Clause, i int) bool {
 		return true
 	}
 	switch k := &b.joins[c.Join]; k.Kind {
-	case logic.Inner, logic.Semi:
+	case algebra.Inner, algebra.Semi:
 		return true
-	case logic.Left, logic.Anti:
+	case algebra.Left, algebra.Anti:
 		return b.joins[i].All().Within(k.Right) && (!k.full || k.block != None)
-	case logic.NotIn: // NULL passes only an empty subquery
+	case algebra.NotIn: // NULL passes only an empty subquery
 		return b.joins[i].All().Within(k.Left)
 	default:
 		return false
@@ -134,7 +135,7 @@ func (b *builder) isAbove(c logic.Clause, i int) bool {
 
 // nullsBelow returns the tables that are always NULL where a clause applies, and
 // those that it must wait for an outer join to filter, which the sub-plan lacks.
-func (b *builder) nullsBelow(c logic.Clause) (null, waiting logic.Rels) {
+func (b *builder) nullsBelow(c logic.Clause) (null, waiting algebra.Rels) {
 	for i := range b.joins {
 		switch j := &b.joins[i]; {
 		case !b.isAbove(c, i):
@@ -142,7 +143,7 @@ func (b *builder) nullsBelow(c logic.Clause) (null, waiting logic.Rels) {
 			null |= j.Right
 		case j.block == None && j.full:
 			waiting |= j.All()
-		case j.block == None && j.Kind == logic.Left:
+		case j.block == None && j.Kind == algebra.Left:
 			waiting |= j.Right
 		}
 	}
@@ -150,7 +151,7 @@ func (b *builder) nullsBelow(c logic.Clause) (null, waiting logic.Rels) {
 }
 
 // resolve picks, of a coalesced column, the alternative that is there.
-func (b *builder) resolve(c logic.Col, null logic.Rels) logic.Col {
+func (b *builder) resolve(c logic.Col, null algebra.Rels) logic.Col {
 	best := c
 	for c.Else != 0 {
 		c = b.Query.Fallbacks[c.Else-1]

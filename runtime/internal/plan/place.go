@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
@@ -79,7 +80,7 @@ func (b *builder) placeFilter(c *clause) {
 	}
 }
 
-func (b *builder) hasCompound(rel logic.Rels) bool {
+func (b *builder) hasCompound(rel algebra.Rels) bool {
 	return slices.ContainsFunc(b.clauses, func(c clause) bool { return c.rels == rel && isJunction(&b.Query.Conds[c.cond]) })
 }
 

@@ -8,6 +8,7 @@
 package plan
 
 import (
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
@@ -31,7 +32,7 @@ type Plan struct {
 	Pins      []Pin
 	Branching []int // the tables whose filters have an OR over a column that a hub prices
 	Groups    []Group
-	NodeOf    [logic.MaxRels]int16 // each table's node
+	NodeOf    [algebra.MaxRels]int16 // each table's node
 
 	// Grouped means that the plan's result is its groups, not its rows.
 	Grouped bool
@@ -57,8 +58,8 @@ type Node struct {
 	Table   *catalog.Table  // nil for a hub
 	Domain  *catalog.Domain // nil for a table
 	Regions *catalog.Regions
-	Rels    logic.Rels // several, where they are bound to be the same row
-	Block   int        // None for a hub behind a gate
+	Rels    algebra.Rels // several, where they are bound to be the same row
+	Block   int          // None for a hub behind a gate
 	Tree    int
 	// KeepsNull is set on a hub that joins nothing, and is only there to price a
 	// filter or to hold an outer join. Rows with a NULL key pass through it.
@@ -87,8 +88,8 @@ type Arc struct {
 
 // Block is the right side of an outer, semi or anti join.
 type Block struct {
-	Kind logic.JoinKind
-	Rels logic.Rels
+	Kind algebra.JoinKind
+	Rels algebra.Rels
 	// Parent is the node that its message goes to: the hub of the same domain as
 	// Root, or a table where the join has no key and Root is None.
 	Parent, Root int

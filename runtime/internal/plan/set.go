@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
 
@@ -23,12 +24,12 @@ func (s *Set) Build(q *logic.Query, extrapolate bool) error {
 }
 
 // BuildJoin plans the join of some of a query's tables, without its grouping.
-func (s *Set) BuildJoin(q *logic.Query, rels logic.Rels, extrapolate bool) error {
+func (s *Set) BuildJoin(q *logic.Query, rels algebra.Rels, extrapolate bool) error {
 	s.builder.whole = false
 	return s.build(q, rels, extrapolate)
 }
 
-func (s *Set) build(q *logic.Query, rels logic.Rels, extrapolate bool) error {
+func (s *Set) build(q *logic.Query, rels algebra.Rels, extrapolate bool) error {
 	s.Plans = s.Plans[:0]
 	// Bit i of halves chooses a half of the i-th FULL join met; which are met
 	// depends on the halves before, so they are walked as a tree.
@@ -67,13 +68,13 @@ func (s *Set) Bind() error {
 // builder is the working memory of Build.
 type builder struct {
 	*Plan
-	rels    logic.Rels
+	rels    algebra.Rels
 	joins   []join
 	order   []int // of joins, each before those nested in it
-	blockOf [logic.MaxRels]int8
-	same    [logic.MaxRels]int8 // the table whose node stands for each
-	ranked  []int               // the tables, in an order that does not depend on the query's
-	rank    [logic.MaxRels]int8
+	blockOf [algebra.MaxRels]int8
+	same    [algebra.MaxRels]int8 // the table whose node stands for each
+	ranked  []int                 // the tables, in an order that does not depend on the query's
+	rank    [algebra.MaxRels]int8
 	clauses []clause
 	matches []match
 	whole   bool        // the grouping is wanted too
@@ -83,7 +84,7 @@ type builder struct {
 }
 
 // build fills p, and returns how many FULL joins it had to choose a half of.
-func (b *builder) build(p *Plan, rels logic.Rels, halves uint64) int {
+func (b *builder) build(p *Plan, rels algebra.Rels, halves uint64) int {
 	b.Plan, b.rels = p, rels
 	met := b.simplifyJoins(halves)
 	b.rankTables()

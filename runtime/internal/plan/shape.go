@@ -1,7 +1,8 @@
 package plan
 
 import (
-	"github.com/glue-cardest/glue/internal/factor"
+	"github.com/glue-cardest/glue/internal/format/coding"
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
@@ -13,7 +14,7 @@ const maxMatchSteps = 4096
 // match is an occurrence of a measured shape in the query.
 type match struct {
 	shape *catalog.Shape
-	rels  [factor.MaxTables]int
+	rels  [coding.MaxShapeTables]int
 	steps int
 	// residual is the inequality that the shape must close with, or nil for a cycle.
 	residual *Residual
@@ -39,7 +40,7 @@ func (b *builder) matchShape(r *Residual) bool {
 }
 
 // extend tries each table that is not used yet in the shape's place at.
-func (b *builder) extend(m *match, at int, used logic.Rels) bool {
+func (b *builder) extend(m *match, at int, used algebra.Rels) bool {
 	if at == len(m.shape.Tables) {
 		return b.closes(m)
 	}

@@ -3,7 +3,7 @@ package plan
 import (
 	"slices"
 
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
 

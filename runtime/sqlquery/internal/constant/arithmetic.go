@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math/big"
 
-	"github.com/glue-cardest/glue/internal/value"
+	"github.com/glue-cardest/glue/internal/model/value"
 	"github.com/glue-cardest/glue/schema"
 )
 

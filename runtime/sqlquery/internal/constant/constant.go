@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/glue-cardest/glue/internal/value"
-	"github.com/glue-cardest/glue/internal/valueset"
+	"github.com/glue-cardest/glue/internal/model/value"
+	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/schema"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/glue-cardest/glue/internal/value"
+	"github.com/glue-cardest/glue/internal/model/value"
 	"github.com/glue-cardest/glue/schema"
 )
 

@@ -1,0 +1,77 @@
+package leaf
+
+import (
+	"errors"
+	"math/bits"
+
+	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/model/kernel"
+)
+
+// The SPN has four levels. The division is its top sum node. Each region is a
+// product over groups of columns that depend on each other. A group is a sum
+// over disjoint boxes, its cells, and a cell is a product of histograms. Every
+// region has the same groups and as many cells, so each level is one vector pass.
+
+// sum is one group's sum node in every region.
+type sum struct {
+	width   int
+	weights []float32 // each cell's share of its region
+}
+
+func newSums(r *fbs.RelationT) ([]sum, error) {
+	sums := make([]sum, len(r.Sums))
+	for i, node := range r.Sums {
+		width := int(node.Width)
+		if width < 2 || width > kernel.Lanes || bits.OnesCount(uint(width)) != 1 ||
+			len(node.Sizes) != width*len(r.Sizes) || len(node.Sizes) > MaxCells {
+			return nil, errors.New("a sum node has the wrong width")
+		}
+		sums[i] = sum{width, kernel.Make(kernel.Pad(len(r.Sizes)) * width)}
+		for cell, n := range node.Sizes {
+			if n > r.Sizes[cell/width] {
+				return nil, errors.New("a cell is larger than its region")
+			}
+			sums[i].weights[cell] = float32(n) / float32(max(1, r.Sizes[cell/width]))
+		}
+	}
+	return sums, nil
+}
+
+func applySPN(dst, src []float32, terms []Term, s *Scratch) {
+	for i, t := range terms {
+		node := t.Column.sum
+		switch {
+		case node == nil || !touches(terms[:i], node) && !touches(terms[i+1:], node):
+			t.Column.Apply(dst, src, t.Cover, s.vector(0, len(dst)))
+		case touches(terms[:i], node):
+			continue
+		default:
+			kernel.Mul(dst, src, node.evaluate(terms[i:], s))
+		}
+		src = dst
+	}
+}
+
+func touches(terms []Term, node *sum) bool {
+	for _, t := range terms {
+		if t.Column.sum == node {
+			return true
+		}
+	}
+	return false
+}
+
+// evaluate returns each region's selectivity under the terms of this group.
+func (n *sum) evaluate(terms []Term, s *Scratch) []float32 {
+	product, scratch, src := s.vector(1, len(n.weights)), s.vector(0, len(n.weights)), n.weights
+	for _, t := range terms {
+		if t.Column.sum == n {
+			t.Column.cells.Apply(product, src, t.Cover, scratch)
+			src = product
+		}
+	}
+	regions := scratch[:len(product)/n.width]
+	kernel.SumGroups(regions, product, n.width)
+	return regions
+}
