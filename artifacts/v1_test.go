@@ -77,7 +77,8 @@ func TestInspectReports(t *testing.T) {
 			t.Errorf("%s: %+v", leaf, report)
 		}
 		var text strings.Builder
-		if must(0, report.WriteText(&text)); !strings.Contains(text.String(), "  "+leaf+" ") {
+		must(0, report.WriteText(&text))
+		if !strings.Contains(text.String(), "  "+leaf+" ") {
 			t.Errorf("%s: the report names no such leaf:\n%s", leaf, &text)
 		}
 		must(0, file.Close())

@@ -67,7 +67,8 @@ func (c *compilation) drift(ctx context.Context, table int) (Drift, error) {
 			continue
 		}
 		var column *leaf.Column
-		if column, err = frozen.Load(i); err == nil {
+		column, err = frozen.Load(i)
+		if err == nil {
 			if rows := moved(rangeChanges(column.Histogram, t.Columns[i])); rows > most {
 				most, d.Column = rows, old.Columns[i].Name
 			}

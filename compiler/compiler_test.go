@@ -199,11 +199,13 @@ func TestCancelStopsAtAnyPass(t *testing.T) {
 	for step, steps := 1, 1; step <= steps; step++ {
 		ctx, cancel := context.WithCancel(t.Context())
 		_, err := compiler.Build(ctx, dir, compiler.Options{Progress: func(p compiler.Progress) {
-			if steps = p.Steps; p.Step == step {
+			steps = p.Steps
+			if p.Step == step {
 				cancel()
 			}
 		}})
-		if cancel(); !errors.Is(err, context.Canceled) {
+		cancel()
+		if !errors.Is(err, context.Canceled) {
 			t.Errorf("cancelled in pass %d, it returns %v", step, err)
 		}
 	}

@@ -50,7 +50,8 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 		Space: declared.Namespace, Name: declared.Name, Omitted: declared.Omitted, Fingerprint: t.Fingerprint,
 		Sizes: l.Rows[index].Sizes, Pairs: count.Pairs(t),
 	}
-	if r.Assignment = assignment(l, index); len(r.Sizes) > 1 {
+	r.Assignment = assignment(l, index)
+	if len(r.Sizes) > 1 {
 		r.Division = l.Divisions[index].Freeze(t.Columns)
 	}
 	clustering := l.Clustering(index)

@@ -133,7 +133,8 @@ func (c *compilation) restore(ctx context.Context) error {
 		return err
 	}
 	for i, d := range c.graph.Domains {
-		if d.Owner = nil; c.old.Domains[i].Owner >= 0 {
+		d.Owner = nil
+		if c.old.Domains[i].Owner >= 0 {
 			d.Owner = c.graph.Links[c.old.Domains[i].Owner]
 		}
 	}

@@ -111,7 +111,8 @@ func (r *recipe) settings() settings {
 func marks(s *schema.Schema, columns [][]int) [][]bool {
 	flags := make([][]bool, len(s.Tables))
 	for i, t := range s.Tables {
-		if flags[i] = make([]bool, len(t.Columns)); columns != nil {
+		flags[i] = make([]bool, len(t.Columns))
+		if columns != nil {
 			for _, c := range columns[i] {
 				flags[i][c] = true
 			}
@@ -148,7 +149,8 @@ func exclusions(names []string, s *schema.Schema, declared []keys.Declared, warn
 		}
 		var known []string
 		for c, column := range s.Tables[table].Columns {
-			if known = append(known, column.Name); strings.EqualFold(column.Name, name[dot+1:]) {
+			known = append(known, column.Name)
+			if strings.EqualFold(column.Name, name[dot+1:]) {
 				excluded[table][c] = true
 			}
 		}

@@ -116,7 +116,8 @@ func (w *world) testRestart(t *testing.T) {
 	ours, own := w.estimate(t, skewed), w.session(t, off).plan(skewed).Rows
 	expect := func(when string, rows float64, lines int) {
 		t.Helper()
-		if expectRows(t, when, s.plan(skewed).Rows, rows); len(logged()) != lines {
+		expectRows(t, when, s.plan(skewed).Rows, rows)
+		if len(logged()) != lines {
 			t.Errorf("%s: logged %q, want %d lines", when, logged(), lines)
 		}
 	}

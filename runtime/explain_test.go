@@ -47,7 +47,8 @@ func checkExplanation(x *runtime.Explanation, q *runtime.Query) (problem string)
 	}
 	shares := map[string]float64{}
 	for _, r := range x.Regions {
-		if shares[r.Table] += r.Share; r.Share <= 0 || shares[r.Table] > 1.0001 || len(r.Visible)+len(r.Hidden) == 0 {
+		shares[r.Table] += r.Share
+		if r.Share <= 0 || shares[r.Table] > 1.0001 || len(r.Visible)+len(r.Hidden) == 0 {
 			return fmt.Sprintf("the region %+v has no conditions, or the shares come to %v", r, shares[r.Table])
 		}
 	}

@@ -90,7 +90,8 @@ func TestLeafSeesTheFilters(t *testing.T) {
 			return 1
 		})))
 		must(e.Estimate(bind(t, m, "SELECT * FROM customers WHERE "+where)))(t)
-		if asked = slices.Compact(asked); !slices.Equal(asked, want) {
+		asked = slices.Compact(asked)
+		if !slices.Equal(asked, want) {
 			t.Errorf("%s: the leaf was asked %q, want %q", where, asked, want)
 		}
 	}

@@ -32,7 +32,8 @@ func useEveryShape(m *runtime.Model) (map[string]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err = q.Set(1, runtime.Int(12)); err == nil {
+		err = q.Set(1, runtime.Int(12))
+		if err == nil {
 			_, err = e.Subplans(nil, q)
 		}
 		if err == nil && name == "left" { // it reads the mapping

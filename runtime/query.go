@@ -199,7 +199,8 @@ func (q *Query) GroupBy(cols ...Col) {
 
 // Limit skips offset rows of the result and keeps at most count; a negative count keeps all.
 func (q *Query) Limit(offset, count int64) {
-	if q.logic.Offset, q.logic.Limit = float64(max(offset, 0)), float64(count); count < 0 {
+	q.logic.Offset, q.logic.Limit = float64(max(offset, 0)), float64(count)
+	if count < 0 {
 		q.logic.Limit = math.MaxFloat64
 	}
 }

@@ -178,7 +178,8 @@ func TestLimit(t *testing.T) {
 	m := shopModel(t)
 	for _, c := range [][3]int64{{0, 5, 5}, {10, 5, 2}, {20, 5, 0}, {2, -1, 10}, {-3, 100, 12}} {
 		q := bind(t, m, "TABLE categories")
-		if q.Limit(c[0], c[1]); must(m.NewEstimator().Estimate(q))(t) != float64(c[2]) {
+		q.Limit(c[0], c[1])
+		if must(m.NewEstimator().Estimate(q))(t) != float64(c[2]) {
 			t.Errorf("offset %d and count %d of 12 rows do not leave %d", c[0], c[1], c[2])
 		}
 	}

@@ -42,7 +42,8 @@ func (e *Estimator) Subplans(dst []Subplan, q *Query) ([]Subplan, error) {
 	}
 	q.plans.Graph(&e.graph)
 	var ok bool
-	if e.sets, ok = e.graph.AppendConnected(e.sets[:0], len(q.logic.Rels), MaxSubplans); !ok {
+	e.sets, ok = e.graph.AppendConnected(e.sets[:0], len(q.logic.Rels), MaxSubplans)
+	if !ok {
 		return dst, fmt.Errorf("%w: the query has more than %d; ask for them one by one", ErrTooManySubplans, MaxSubplans)
 	}
 	slices.Sort(e.sets)

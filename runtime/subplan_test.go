@@ -161,7 +161,8 @@ func TestTooManySubplansAreRefused(t *testing.T) {
 	for _, tables := range []int{17, runtime.MaxTables} {
 		q := bind(t, m, reviewStar(tables))
 		listed, err := e.Subplans(nil, q)
-		if wantError(t, "Subplans", err, runtime.ErrTooManySubplans); len(listed) != 0 {
+		wantError(t, "Subplans", err, runtime.ErrTooManySubplans)
+		if len(listed) != 0 {
 			t.Errorf("the refusal came with %d sub-plans", len(listed))
 		}
 		if got, want := must(e.Subplan(q, 1<<(tables-1)|0b110))(t), estimate(t, m, reviewStar(3)); !near(got, want) {

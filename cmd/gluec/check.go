@@ -54,7 +54,8 @@ func setUpCheck(flags *pflag.FlagSet) cli.Action {
 		}
 		stop := showProgress(&o, s, *quiet)
 		report.Tables, err = compiler.Check(ctx, old, args[1], o)
-		if stop(); err != nil {
+		stop()
+		if err != nil {
 			return err
 		}
 		report.Stale = slices.ContainsFunc(report.Tables, report.isPast)

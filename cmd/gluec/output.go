@@ -36,8 +36,10 @@ func (out *output) check() (err error) {
 	if out.path == "" {
 		return cli.Usagef("give the artifact's path with -o")
 	}
-	if out.options.Plain = !out.compress; out.flags.Changed("budget") {
-		if out.options.Budget, err = cli.ParseSize(out.budget); err != nil || out.options.Budget == 0 {
+	out.options.Plain = !out.compress
+	if out.flags.Changed("budget") {
+		out.options.Budget, err = cli.ParseSize(out.budget)
+		if err != nil || out.options.Budget == 0 {
 			return cli.Usagef("--budget needs a size above 0, such as 500KiB, not %q", out.budget)
 		}
 	}
@@ -52,7 +54,8 @@ func (out *output) write(s cli.Streams, compile func() (*compiler.Result, error)
 	started := time.Now()
 	stop := showProgress(out.options, s, out.quiet)
 	result, err := compile()
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		return nil, err
 	}
 	if err := atomicfile.Write(out.path, result.Artifact); err != nil {

@@ -50,8 +50,10 @@ func showBars(o *compiler.Options, terminal *os.File) (stop func()) {
 	inferred, ddl := o.Inferred, ""
 	o.Inferred = func(text string) { ddl = text } // redrawing a bar would erase its last lines
 	o.Progress = func(p compiler.Progress) {
-		if rows.Store(p.Rows); p.Step != step {
-			if step = p.Step; bar != nil {
+		rows.Store(p.Rows)
+		if p.Step != step {
+			step = p.Step
+			if bar != nil {
 				bar.SetTotal(-1, true)
 			}
 			note := decor.Any(func(decor.Statistics) string {
@@ -72,7 +74,8 @@ func showBars(o *compiler.Options, terminal *os.File) (stop func()) {
 		if bar != nil {
 			bar.Abort(false)
 		}
-		if bars.Wait(); ddl != "" && inferred != nil {
+		bars.Wait()
+		if ddl != "" && inferred != nil {
 			inferred(ddl)
 		}
 	}

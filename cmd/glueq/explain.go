@@ -55,7 +55,8 @@ func explain(s *session, verbose bool) error {
 	out.table(3, []string{"Rows", "Fanout", "Independence", "Join tree"}, stepRows(x.Tree, "", ""))
 	out.table(1, []string{"Selectivity", "Priced by", "Filter"}, filterRows(x.Filters))
 	out.table(2, []string{"Of join", "Rows", "Table", "Regions that contribute most"}, regionRows(x.Regions, verbose))
-	if out.table(0, []string{"Fallbacks"}, bullets(x.Fallbacks)); len(x.Fallbacks) == 0 {
+	out.table(0, []string{"Fallbacks"}, bullets(x.Fallbacks))
+	if len(x.Fallbacks) == 0 {
 		out.line("")
 		out.line("No fallback was used.")
 	}

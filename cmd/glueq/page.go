@@ -46,7 +46,8 @@ func (r *evalReport) writeHTML(path string) error {
 func (r *evalReport) greatest() float64 {
 	greatest := 1.0
 	for _, q := range r.Queries {
-		if greatest = max(greatest, q.True); !q.QError.infinite() {
+		greatest = max(greatest, q.True)
+		if !q.QError.infinite() {
 			greatest = max(greatest, *q.Estimate)
 		}
 	}

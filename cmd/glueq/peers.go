@@ -42,7 +42,8 @@ func addEstimates(peers []peer, cells []string) (err error) {
 	}
 	for i, cell := range cells {
 		estimate := math.NaN()
-		if cell = strings.TrimSpace(cell); cell != "" && cell != "-" {
+		cell = strings.TrimSpace(cell)
+		if cell != "" && cell != "-" {
 			if estimate, err = strconv.ParseFloat(cell, 64); err != nil {
 				return fmt.Errorf("%.40q is not a number", cell)
 			}

@@ -103,7 +103,8 @@ func (r *evalReport) distribution(width, height float64) *page.Figure {
 	sorted, greatest := make([][]float64, len(r.Estimators)), 1.0
 	for i, e := range r.Estimators {
 		for _, q := range e.QErrors {
-			if sorted[i] = append(sorted[i], float64(q)); !q.infinite() {
+			sorted[i] = append(sorted[i], float64(q))
+			if !q.infinite() {
 				greatest = max(greatest, float64(q))
 			}
 		}

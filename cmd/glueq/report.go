@@ -84,7 +84,8 @@ func (r *evalReport) accuracyOf(p peer) accuracy {
 	qerrors := make([]float64, len(r.Queries))
 	for i, q := range r.Queries {
 		qerrors[i] = figures.QError(p.estimates[i], q.True)
-		if a.QErrors = append(a.QErrors, factor(qerrors[i])); a.QErrors[i].infinite() {
+		a.QErrors = append(a.QErrors, factor(qerrors[i]))
+		if a.QErrors[i].infinite() {
 			a.Unanswered++
 		}
 	}

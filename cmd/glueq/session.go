@@ -61,7 +61,8 @@ func withSession(flags *pflag.FlagSet, run func(*session) error) cli.Action {
 			return err
 		}
 		s.estimator = s.model.NewEstimator()
-		if err = errors.Join(run(s), s.model.Close()); err == nil && s.failed {
+		err = errors.Join(run(s), s.model.Close())
+		if err == nil && s.failed {
 			return cli.ErrReported
 		}
 		return err
@@ -83,7 +84,8 @@ func (s *session) read(sql []string) (statements []sqlfile.Statement, err error)
 	default:
 		text, err = readFile(s.file)
 	}
-	if statements = sqlfile.Split(text); err == nil && len(statements) == 0 {
+	statements = sqlfile.Split(text)
+	if err == nil && len(statements) == 0 {
 		err = errors.New("the input holds no statement")
 	}
 	return statements, err

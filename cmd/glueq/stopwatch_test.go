@@ -13,7 +13,8 @@ func TestStopwatchCyclesAndCountsAllocations(t *testing.T) {
 		if i != calls%queries {
 			return errors.New("the queries are out of turn")
 		}
-		if calls++; i == 0 {
+		calls++
+		if i == 0 {
 			kept = make([]byte, 64)
 		}
 		return nil

@@ -82,7 +82,8 @@ func subplans(s *session) error {
 		return err
 	}
 	report := newSubplansReport(q.Aliases(), all, order)
-	if report.AsWritten = !cheapest; s.json {
+	report.AsWritten = !cheapest
+	if s.json {
 		return figures.WriteJSON(s.Out, report)
 	}
 	_, err = fmt.Fprint(s.Out, report.text())
@@ -115,7 +116,8 @@ func (r subplansReport) text() string {
 	}
 	var out sheet
 	out.table(1, []string{"Rows", "Sub-plan"}, rows(r.Subplans))
-	if out.line(""); r.AsWritten {
+	out.line("")
+	if r.AsWritten {
 		out.line("The outer joins need a cross product, so the order is the statement's: " + r.Order)
 	} else {
 		out.line("Cheapest order: " + r.Order)

@@ -26,7 +26,8 @@ func (s *session) junction(c *protocol.Cond) (runtime.Cond, bool) {
 	operands := make([]runtime.Cond, len(c.Operands))
 	for i := range operands {
 		var ok bool
-		if operands[i], ok = s.cond(&c.Operands[i]); !ok {
+		operands[i], ok = s.cond(&c.Operands[i])
+		if !ok {
 			return runtime.Cond{}, false
 		}
 	}

@@ -88,7 +88,8 @@ func (s *session) locate(c protocol.Column) member {
 	m := member{Column: c}
 	for _, j := range s.joins {
 		if j.Kind == algebra.Semi && j.Right.Has(c.Table) {
-			if m.depth++; m.depth == 1 || j.Right.Within(m.semi.Right) {
+			m.depth++
+			if m.depth == 1 || j.Right.Within(m.semi.Right) {
 				m.semi = j.Join
 			}
 		}

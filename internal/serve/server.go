@@ -110,12 +110,16 @@ func (s *Server) converse(ctx context.Context, conn net.Conn) {
 			return
 		}
 		reply.Reset()
-		if err = request.Decode(body); err == nil {
+		err = request.Decode(body)
+		if err == nil {
 			err = answer(&request, &reply)
 		}
 		if err != nil {
 			s.refuse(conn, err)
-		} else if buffer = reply.Append(body[:0]); !send(conn, buffer) {
+			continue
+		}
+		buffer = reply.Append(body[:0])
+		if !send(conn, buffer) {
 			return
 		}
 	}

@@ -146,7 +146,8 @@ func TestListen(t *testing.T) {
 		listener, err := Listen(t.Context(), path, "")
 		check(t, err)
 		info, err := os.Stat(path)
-		if check(t, err); info.Mode().Perm() != 0o660 {
+		check(t, err)
+		if info.Mode().Perm() != 0o660 {
 			t.Errorf("the socket has mode %v", info.Mode())
 		}
 		refused(path, "", "another server")
@@ -196,7 +197,8 @@ func FuzzServer(f *testing.F) {
 		server.converse(t.Context(), conn)
 		for first := true; first || conn.out.Len() > 0; first = false {
 			kind, body, err := protocol.ReadFrame(&conn.out, nil, protocol.MaxReply)
-			if check(t, err); kind == protocol.ReplyFrame {
+			check(t, err)
+			if kind == protocol.ReplyFrame {
 				check(t, new(protocol.Reply).Decode(body))
 			} else if bytes.HasPrefix(body, []byte("internal error")) {
 				t.Fatalf("%s", body)

@@ -111,7 +111,8 @@ func (b *binder) unsupported(construct string) {
 
 // spend counts some work, and reports whether to go on.
 func (b *binder) spend(steps int) bool {
-	if b.steps += steps; b.steps > maxSteps && b.err == nil {
+	b.steps += steps
+	if b.steps > maxSteps && b.err == nil {
 		b.invalidf("it expands to more than %d terms", maxSteps)
 	}
 	return b.err == nil

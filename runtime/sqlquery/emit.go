@@ -202,7 +202,8 @@ func (e *emitter) guess(t *term, asked test) runtime.Cond {
 }
 
 func (e *emitter) assume(uses, strict algebra.Rels, share float64, text string) runtime.Cond {
-	if e.assumed++; e.assumed > maxAssumed {
+	e.assumed++
+	if e.assumed > maxAssumed {
 		e.invalidf("more than %d conditions that the model cannot price", maxAssumed)
 	}
 	return e.q.Assume(e.relsOf(uses), e.relsOf(strict), share, text)

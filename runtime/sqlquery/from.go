@@ -60,7 +60,8 @@ func (b *binder) item(node *pg.Node, outer, lateral *scope) item {
 
 // alias makes an item known by its alias alone, or else by a name, if it has either.
 func (b *binder) alias(it item, name string, alias *pg.Alias) item {
-	if name = cmp.Or(alias.GetAliasname(), name); name != "" {
+	name = cmp.Or(alias.GetAliasname(), name)
+	if name != "" {
 		it.fields = b.rename(it.fields, name, alias.GetColnames())
 		it.relations = []relation{{name: name, fields: it.fields}}
 	}

@@ -162,7 +162,8 @@ func (k *keyColumns) addColumns(t *term) {
 	if k.seen[t] {
 		return
 	}
-	switch k.seen[t] = true; {
+	k.seen[t] = true
+	switch {
 	case t.form == columnTerm:
 		k.columns = append(k.columns, t)
 	case t.form == opaqueTerm && len(t.args) == 0:

@@ -51,7 +51,8 @@ func (b *binder) limit(rows *block, query *pg.SelectStmt, outer *scope) {
 // limitCount applies the limit of a lone COUNT, which acts on the one row that holds its value.
 func (b *binder) limitCount(rows *block, query *pg.SelectStmt, outer *scope) {
 	var row block
-	if b.limit(&row, query, outer); row.limit != nil && !row.limit.keepsFirst() {
+	b.limit(&row, query, outer)
+	if row.limit != nil && !row.limit.keepsFirst() {
 		rows.limit = &limit{}
 	}
 	rows.notes = append(rows.notes, row.notes...)

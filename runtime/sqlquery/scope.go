@@ -54,7 +54,8 @@ func (b *binder) reference(node *pg.Node, in *scope) []field {
 	switch {
 	case len(parts) > 1:
 		r := b.relation(sqltree.Words(parts[:len(parts)-1]), in)
-		if found = r.fields; name != "" {
+		found = r.fields
+		if name != "" {
 			found = []field{b.field(r.fields, name, " of "+r.name)}
 		}
 	case name == "":

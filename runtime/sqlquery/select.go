@@ -29,7 +29,8 @@ func (b *binder) query(node *pg.Node, outer *scope) (*block, []field) {
 // selection resolves a SELECT. Given its lone COUNT, it returns the rows which that counts.
 func (b *binder) selection(node *pg.Node, outer *scope, count *pg.Node) (*block, []field) {
 	query := node.GetSelectStmt()
-	if b.refuse(node); !b.spend(stepsPerSelect) {
+	b.refuse(node)
+	if !b.spend(stepsPerSelect) {
 		return &block{}, nil
 	}
 	defined := b.with(query.GetWithClause(), outer)

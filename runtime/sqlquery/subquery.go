@@ -73,10 +73,12 @@ func (b *binder) quantifiedSubquery(node *pg.Node, tested *term, rows *block, re
 // asSubquery returns the subquery that a conjunct stands for, if it can still be
 // joined, and whether the conjunct asks for the answer to be false.
 func asSubquery(conjunct *term) (s *subquery, negated bool) {
-	if negated = conjunct.form == notTerm; negated {
+	negated = conjunct.form == notTerm
+	if negated {
 		conjunct = conjunct.args[0]
 	}
-	if s = conjunct.subquery; s == nil || s.joined {
+	s = conjunct.subquery
+	if s == nil || s.joined {
 		return nil, false
 	}
 	return s, negated != s.negate
@@ -126,7 +128,8 @@ func (k *block) release() (on []*term) {
 		}
 		s.joined = true
 		k.absorb(s.rows)
-		if waiting = append(waiting, s.rows.correlated...); s.test != nil {
+		waiting = append(waiting, s.rows.correlated...)
+		if s.test != nil {
 			waiting = append(waiting, s.test)
 		}
 	}

@@ -137,7 +137,8 @@ func TestLoadBorrowsPlainForm(t *testing.T) {
 	if cap(values) != len(values) {
 		t.Error("an append would write into the buffer")
 	}
-	if clear(plain); slices.Max(values) != 0 {
+	clear(plain)
+	if slices.Max(values) != 0 {
 		t.Error("the vector is a copy")
 	}
 }

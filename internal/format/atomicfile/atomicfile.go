@@ -74,7 +74,8 @@ func replace(target string, data []byte) error {
 	if err != nil {
 		return fmt.Errorf("create a file in directory %s: %w", dir, cause(err))
 	}
-	if err = fill(f, data); err == nil {
+	err = fill(f, data)
+	if err == nil {
 		err = os.Rename(temp, target)
 	}
 	if err != nil {

@@ -48,7 +48,8 @@ func dense(t *testing.T, m *Matrix, columns int) [][]uint32 {
 	for i := range out {
 		out[i] = make([]uint32, columns)
 		for j, c := range m.Row(i) {
-			if out[i][c.Column] = c.Count; c.Count == 0 || j > 0 && c.Column <= m.Row(i)[j-1].Column {
+			out[i][c.Column] = c.Count
+			if c.Count == 0 || j > 0 && c.Column <= m.Row(i)[j-1].Column {
 				t.Fatalf("row %d is %v", i, m.Row(i))
 			}
 		}

@@ -63,7 +63,8 @@ func TestStretchKeepsTheValues(t *testing.T) {
 	for _, column := range [][]int{{1, 2, 3, 4}, {1, 1, 1, 1, 1, 2, 2, 3, 4}} {
 		for _, rows := range []float64{0, 6, 1e30} {
 			p := profileOf(column)
-			if p.Stretch(rows); !within(p.Values(), 4, 1e-9) || !within(total(&p.rows), max(rows, 4), 1e-9) {
+			p.Stretch(rows)
+			if !within(p.Values(), 4, 1e-9) || !within(total(&p.rows), max(rows, 4), 1e-9) {
 				t.Errorf("%v over %v rows has %v values in %v", column, rows, p.Values(), total(&p.rows))
 			}
 		}

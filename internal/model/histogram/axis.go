@@ -75,7 +75,8 @@ func EncodeAxis(t schema.Type, keys []uint64, texts [][]byte, gaps []uint32) *fb
 	for _, g := range gaps {
 		h.Gaps = binary.AppendUvarint(h.Gaps, uint64(g))
 	}
-	if h.Gaps = cells.Unless(h.Gaps, 0); t == schema.Decimal {
+	h.Gaps = cells.Unless(h.Gaps, 0)
+	if t == schema.Decimal {
 		keys, h.Scale = scaleDecimals(keys)
 	}
 	previous := value.IntKey(0)
@@ -104,7 +105,8 @@ scales:
 	for scale := byte(1); scale <= maxScale; scale++ {
 		for i, k := range keys {
 			n := math.Round(value.KeyFloat(k) * math.Pow10(int(scale-1)))
-			if scaled[i] = value.IntKey(int64(n)); !(math.Abs(n) < 1<<53) || unscale(scaled[i], scale) != k {
+			scaled[i] = value.IntKey(int64(n))
+			if !(math.Abs(n) < 1<<53) || unscale(scaled[i], scale) != k {
 				continue scales
 			}
 		}
@@ -142,7 +144,8 @@ func (a *Axis) decodeKeys(h *fbs.HistogramT) bool {
 	k := value.IntKey(0)
 	for i := range a.keys {
 		k += in.Next()
-		if a.keys[i] = k; h.Scale > 0 {
+		a.keys[i] = k
+		if h.Scale > 0 {
 			a.keys[i] = unscale(k, h.Scale)
 		}
 		if i > 0 && a.keys[i] <= a.keys[i-1] {

@@ -192,7 +192,8 @@ func TestBoundsHoldTheirRows(t *testing.T) {
 		c := drawColumn(t, r, 3)
 		bounds, nulls := c.Bounds(c.regions), make([]bool, c.regions)
 		for _, row := range c.rows {
-			if nulls[row[1]] = nulls[row[1]] || row[0] == len(c.values); !c.holds(bounds[row[1]], row[0]) {
+			nulls[row[1]] = nulls[row[1]] || row[0] == len(c.values)
+			if !c.holds(bounds[row[1]], row[0]) {
 				t.Fatalf("%+v lacks value %d", bounds[row[1]], row[0])
 			}
 		}

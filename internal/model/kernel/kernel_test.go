@@ -165,7 +165,8 @@ func TestMasks(t *testing.T) {
 		}
 		want := slices.Clone(got)
 		for i := range codes {
-			if codes[i] = pick(); lo <= codes[i] && codes[i] <= hi {
+			codes[i] = pick()
+			if lo <= codes[i] && codes[i] <= hi {
 				want[i/64] |= 1 << (i % 64)
 			}
 		}

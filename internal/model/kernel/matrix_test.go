@@ -165,7 +165,8 @@ func BenchmarkForm(b *testing.B) {
 				visited := []float64{1, share, share}[which]
 				benchmarkCycle(b, s, 1, func(m *Matrix, dst, in []float32, turn int) {
 					var mask []uint64
-					if f = [...]*form{&m.sweep, &m.push, &m.pull}[which]; which > 0 {
+					f = [...]*form{&m.sweep, &m.push, &m.pull}[which]
+					if which > 0 {
 						mask = masks[turn%len(masks)][:maskWords(f.lines())]
 					}
 					f.multiply(dst, in, mask)

@@ -66,7 +66,8 @@ func quote(text string, mark rune) string {
 	var plain, escaped strings.Builder
 	runes, printable, rest := 0, true, ""
 	for _, r := range text {
-		if runes++; runes > maxRunes {
+		runes++
+		if runes > maxRunes {
 			rest = "…"
 			break
 		}

@@ -37,7 +37,8 @@ func distance(a, b []rune) int {
 	for i := range a {
 		row[0] = i + 1
 		for j := range b {
-			if row[j+1] = min(old[j], old[j+1], row[j]) + 1; a[i] == b[j] {
+			row[j+1] = min(old[j], old[j+1], row[j]) + 1
+			if a[i] == b[j] {
 				row[j+1] = old[j]
 			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
 				row[j+1] = min(row[j+1], older[j-1]+1)

@@ -80,7 +80,8 @@ func (t table) freezeColumn(kind fbs.LeafKind, c int) *fbs.ColumnT {
 	var bucketOf, cellOf []uint32
 	for region, rows := range t {
 		for _, x := range rows {
-			if bucketOf, cellOf = append(bucketOf, x.buckets[c]), append(cellOf, uint32(region*span+x.cell[f.Sum])); x.sampled {
+			bucketOf, cellOf = append(bucketOf, x.buckets[c]), append(cellOf, uint32(region*span+x.cell[f.Sum]))
+			if x.sampled {
 				f.Sample = binary.AppendUvarint(f.Sample, uint64(x.buckets[c]))
 			}
 		}

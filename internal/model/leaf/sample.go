@@ -55,7 +55,8 @@ func (s *sample) decode(stream []byte, buckets int) ([]uint16, error) {
 	for i := range codes {
 		code := uint64(MaxSampleBuckets) // padding matches no bucket
 		if i < s.rows {
-			if code = in.Next(); code >= uint64(buckets) {
+			code = in.Next()
+			if code >= uint64(buckets) {
 				return nil, cells.ErrMalformed
 			}
 		}
@@ -113,7 +114,8 @@ func (s *sample) scan(terms []Term, scratch *Scratch) (passed, partial []uint64)
 			for j := 0; j < len(t.Cover); {
 				lo, hi := t.Cover[j].Lo, t.Cover[j].Lo
 				for ; j < len(t.Cover) && t.Cover[j].Lo == hi; j++ {
-					if hi = t.Cover[j].Hi; t.Cover[j].Share < 1 {
+					hi = t.Cover[j].Hi
+					if t.Cover[j].Share < 1 {
 						kernel.MaskRange(partial, codes, uint16(hi-1), uint16(hi-1))
 					}
 				}
@@ -176,7 +178,8 @@ func (s *sample) count(hits []float32, passed, partial []uint64, terms []Term) {
 func (s *sample) smooth(hits []float32, terms []Term, scratch *Scratch) {
 	prior, one := scratch.vector(2, len(hits)), scratch.vector(0, len(hits))
 	for i, t := range terms {
-		if t.Column.Shares(one, t.Cover); i == 0 {
+		t.Column.Shares(one, t.Cover)
+		if i == 0 {
 			copy(prior, one)
 		} else {
 			kernel.Mul(prior, prior, one)

@@ -107,7 +107,8 @@ type builder struct {
 
 func (b *builder) add(n split.Node) error {
 	into := b.open[len(b.open)-1]
-	if b.open = b.open[:len(b.open)-1]; n.Region {
+	b.open = b.open[:len(b.open)-1]
+	if n.Region {
 		b.regions = append(b.regions, into)
 		return nil
 	}

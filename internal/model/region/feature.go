@@ -118,7 +118,8 @@ func list(first []string, all int) string {
 func (u unit) tablesUnder(node uint32) (tables []uint32) {
 	for stack := []uint32{node}; len(stack) > 0; {
 		n := u.model.Tree[stack[len(stack)-1]]
-		if stack = stack[:len(stack)-1]; n.Relation >= 0 {
+		stack = stack[:len(stack)-1]
+		if n.Relation >= 0 {
 			tables = append(tables, uint32(n.Relation))
 		} else {
 			stack = append(stack, n.Right, n.Left)
@@ -140,7 +141,8 @@ func (u unit) follow(path []uint32) (way string, end *fbs.LinkT, err error) {
 		if !has(u.model.Links, index) {
 			return "", nil, errIndex
 		}
-		switch end = u.model.Links[index]; {
+		end = u.model.Links[index]
+		switch {
 		case int(end.Relation) == table:
 			out, table, domain = end, -1, int(end.Domain)
 		case int(end.Domain) == domain:

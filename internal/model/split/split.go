@@ -46,7 +46,8 @@ func Nodes(d *fbs.DivisionT, maxRegions int) ([]Node, error) {
 			nodes = append(nodes, Node{Region: true})
 			continue
 		}
-		if regions++; code > 2*uint64(len(d.Features)) || regions > maxRegions {
+		regions++
+		if code > 2*uint64(len(d.Features)) || regions > maxRegions {
 			return nil, cells.ErrMalformed
 		}
 		nodes = append(nodes, Node{Feature: int((code - 1) / 2), Equal: code%2 == 0, Bound: append([]byte{}, bounds.Bytes(bounds.Next())...)})

@@ -79,7 +79,8 @@ func digitValue(c byte) uint64 {
 	if isDigit(c) {
 		return uint64(c - '0')
 	}
-	if c = lower(c); 'a' <= c && c <= 'f' {
+	c = lower(c)
+	if 'a' <= c && c <= 'f' {
 		return uint64(c-'a') + 10
 	}
 	return 16

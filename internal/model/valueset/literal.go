@@ -42,7 +42,8 @@ func (l Literal) Cuts(t schema.Type) (below, above Cut, ok bool) {
 	case l.Type == schema.Text && t == schema.Text:
 		return Cut{Text: l.Text}, Cut{Text: l.Text, Side: After}, true
 	case l.Type == schema.Text:
-		if l, ok = parse(t, l.Text); !ok {
+		l, ok = parse(t, l.Text)
+		if !ok {
 			return below, above, false
 		}
 	case !Comparable(l.Type, t):

@@ -122,7 +122,8 @@ func (r *Report) apportion(weights [][parts]float64) {
 func (s *scales) add(table uint32, p part, streams ...[]byte) {
 	for _, data := range streams {
 		size := len(data)
-		if s.plain += int64(size); s.packer != nil && size > 0 {
+		s.plain += int64(size)
+		if s.packer != nil && size > 0 {
 			size = min(size, artifact.PackedSize(data), len(s.packer.EncodeAll(data, nil)))
 		}
 		s.weights[table][p] += float64(size)

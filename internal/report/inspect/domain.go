@@ -87,7 +87,8 @@ func (r *reader) link(index int) (Link, error) {
 	for _, c := range matrix.Rows(0, len(keys)) {
 		l.Rows += int64(c.Count)
 	}
-	if l.Cells = int64(len(matrix.Cells)); len(keys) > 0 {
+	l.Cells = int64(len(matrix.Cells))
+	if len(keys) > 0 {
 		l.heat = downsample(matrix, keys, len(table.Sizes))
 	}
 	return l, nil

@@ -206,7 +206,8 @@ func TestAlteredModelsAreDescribedOrRefused(t *testing.T) {
 		for _, table := range r.Tables {
 			table.listRegions()
 		}
-		if described++; errors.Join(r.WriteText(io.Discard), figures.WriteJSON(io.Discard, r)) != nil {
+		described++
+		if errors.Join(r.WriteText(io.Discard), figures.WriteJSON(io.Discard, r)) != nil {
 			t.Fatalf("cannot write %+v", r)
 		}
 		drawn := []*page.Figure{r.GraphFigure(), r.TreeFigure(), r.PartsFigure(), r.TablesFigure()}

@@ -105,7 +105,8 @@ func (r *reader) column(frozen *fbs.ColumnT) (c Column, err error) {
 			return c, fmt.Errorf("there is no link %d", frozen.Link)
 		}
 		domain := r.model.Links[frozen.Link].Domain
-		if c.Hub = r.linkName(r.atlas.Key(int(domain))); frozen.Placement == fbs.PlacementKey {
+		c.Hub = r.linkName(r.atlas.Key(int(domain)))
+		if frozen.Placement == fbs.PlacementKey {
 			values = r.model.Domains[domain].Keys
 		}
 	}

@@ -114,7 +114,8 @@ func (d Domain) Summary() string {
 	if d.Owner != "" && d.Unowned > 0 {
 		words += fmt.Sprintf(" (%d dangling)", d.Unowned)
 	}
-	if words += fmt.Sprintf(", regions %d", d.Regions); d.Directory != nil {
+	words += fmt.Sprintf(", regions %d", d.Regions)
+	if d.Directory != nil {
 		words += ", directory lists " + d.Directory.ListedWords()
 	}
 	return words
@@ -141,7 +142,8 @@ func (p printer) domains(domains []Domain) {
 // largestFirst leaves out the empty shares, and names the one that is no table's.
 func largestFirst(shares []Share) (sorted []Share) {
 	for _, s := range shares {
-		if s.Name = cmp.Or(s.Name, "(no table)"); s.Bytes > 0 {
+		s.Name = cmp.Or(s.Name, "(no table)")
+		if s.Bytes > 0 {
 			sorted = append(sorted, s)
 		}
 	}

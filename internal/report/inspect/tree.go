@@ -40,7 +40,8 @@ func (r *reader) addNode(index uint32, n Node) {
 	if frozen.Relation >= 0 {
 		n.Table = r.Tables[frozen.Relation].Name
 	}
-	if r.Tree = append(r.Tree, n); frozen.Relation < 0 {
+	r.Tree = append(r.Tree, n)
+	if frozen.Relation < 0 {
 		r.addNode(frozen.Left, Node{Depth: n.Depth + 1})
 		r.addNode(frozen.Right, Node{Depth: n.Depth + 1, second: true})
 	}

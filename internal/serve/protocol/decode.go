@@ -35,7 +35,8 @@ func (d *decoder) finish() error {
 }
 
 func (d *decoder) take(n uint64) (taken string) {
-	if d.require(n <= uint64(len(d.rest)), "it ends too soon"); d.err == nil {
+	d.require(n <= uint64(len(d.rest)), "it ends too soon")
+	if d.err == nil {
 		taken, d.rest = d.rest[:n], d.rest[n:]
 	}
 	return taken

@@ -40,7 +40,8 @@ func TestRoundTrip(t *testing.T) {
 	var gotReply Reply
 	for want, decode := range []func([]byte) error{RequestFrame: gotRequest.Decode, ReplyFrame: gotReply.Decode} {
 		kind, body, err := ReadFrame(stream, nil, MaxReply)
-		if err = errors.Join(err, decode(body)); err != nil || int(kind) != want {
+		err = errors.Join(err, decode(body))
+		if err != nil || int(kind) != want {
 			t.Fatalf("got a frame of kind %d and %v, want kind %d", kind, err, want)
 		}
 	}

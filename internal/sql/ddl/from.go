@@ -20,7 +20,8 @@ const maxFromItems = 1024
 // from adds an item of FROM to the shape and its relations to the scope, and
 // returns its columns.
 func (b *binder) from(item *pg.Node, in *scope) ([]column, error) {
-	if b.items++; b.items > maxFromItems {
+	b.items++
+	if b.items > maxFromItems {
 		return nil, fmt.Errorf("it has more than %d tables and joins", maxFromItems)
 	}
 	switch n := item.GetNode().(type) {
@@ -47,7 +48,8 @@ func (b *binder) from(item *pg.Node, in *scope) ([]column, error) {
 // declare makes columns known under an alias, or else a name, if there is either.
 func (s *scope) declare(name string, alias *pg.Alias, columns []column) []column {
 	rename(columns, alias.GetColnames())
-	if name = cmp.Or(alias.GetAliasname(), name); name != "" {
+	name = cmp.Or(alias.GetAliasname(), name)
+	if name != "" {
 		s.relations = append(s.relations, relation{name, columns})
 	}
 	return columns

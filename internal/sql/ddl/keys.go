@@ -124,7 +124,8 @@ func (r *reader) addForeign(key declaredKey) (err error) {
 		return err
 	}
 	if len(key.targetColumns) == 0 {
-		if key.targetColumns = r.drafts[fk.To.Table].primary; key.targetColumns == nil {
+		key.targetColumns = r.drafts[fk.To.Table].primary
+		if key.targetColumns == nil {
 			return fmt.Errorf("table %q has no primary key to reference", displayName(key.target))
 		}
 	}

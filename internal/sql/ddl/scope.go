@@ -56,7 +56,8 @@ func (s *scope) findWithQuery(name *pg.RangeVar) *scope {
 func (s *scope) findRelation(name string) ([]column, error) {
 	var found []int
 	for ; s != nil; s = s.outer {
-		if found = sqltree.Candidates(s.relations, name, func(r *relation) string { return r.name }); found != nil {
+		found = sqltree.Candidates(s.relations, name, func(r *relation) string { return r.name })
+		if found != nil {
 			break
 		}
 	}
@@ -99,7 +100,8 @@ func (s *scope) project(targets []*pg.Node) ([]column, error) {
 				return nil, err
 			}
 		}
-		if result = append(result, columns...); len(result) > maxResultColumns {
+		result = append(result, columns...)
+		if len(result) > maxResultColumns {
 			return nil, fmt.Errorf("it selects more than %d columns", maxResultColumns)
 		}
 		if alias := target.GetName(); alias != "" && len(columns) == 1 {

@@ -31,11 +31,13 @@ func typeIdentity(name []*pg.Node) [2]string {
 // without a namespace may mean a user's type in any.
 func (r *reader) columnType(sqlType *pg.TypeName) (t schema.Type, name string, ok bool) {
 	want := typeIdentity(sqlType.GetNames())
-	if name = want[1]; len(sqlType.GetArrayBounds()) > 0 {
+	name = want[1]
+	if len(sqlType.GetArrayBounds()) > 0 {
 		return 0, name + "[]", false
 	}
 	i := slices.IndexFunc(r.types, func(u userType) bool { return u.name == want })
-	if t, ok = sqltree.Type(name); i < 0 && !ok && len(sqlType.GetNames()) == 1 {
+	t, ok = sqltree.Type(name)
+	if i < 0 && !ok && len(sqlType.GetNames()) == 1 {
 		i = slices.IndexFunc(r.types, func(u userType) bool { return u.name[1] == name })
 	}
 	if i >= 0 {

@@ -36,7 +36,8 @@ func PlainSQL(script string) string {
 // endOfRows returns the end of the first line from pos that is only "\.".
 func endOfRows(script string, pos int) int {
 	for line := range strings.Lines(script[pos:]) {
-		if pos += len(line); strings.TrimRight(line, "\r\n") == `\.` {
+		pos += len(line)
+		if strings.TrimRight(line, "\r\n") == `\.` {
 			break
 		}
 	}

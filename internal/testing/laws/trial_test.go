@@ -50,7 +50,8 @@ func forAll(t *testing.T, families []*family, times int, law func(*trial)) {
 			drawer, estimator := w.db.Drawer(hash(t.Name(), seed)), w.model.NewEstimator()
 			for range times {
 				tr := &trial{Drawer: drawer, world: w, t: t, estimator: estimator}
-				if tr.run(law); tr.failure != "" {
+				tr.run(law)
+				if tr.failure != "" {
 					failed = append(failed, tr)
 				}
 				if tr.failure != "" || len(tr.statements) > 0 {

@@ -66,7 +66,8 @@ func Start(ctx context.Context, o Options) (_ *Cluster, err error) {
 	if c.Dir, err = os.MkdirTemp("", "pg"); err != nil { // a socket's path must be short
 		return nil, err
 	}
-	if err = c.create(ctx, o); err == nil {
+	err = c.create(ctx, o)
+	if err == nil {
 		err = c.launch(ctx, o)
 	}
 	if err != nil {

@@ -82,7 +82,8 @@ func TestDatabasesHaveEveryFeature(t *testing.T) {
 	seen := make(map[string]int)
 	for seed := range uint64(seeds) {
 		features(t, New(seed, maxRows), func(feature string, present bool) {
-			if seen[feature] += 0; present {
+			seen[feature] += 0
+			if present {
 				seen[feature]++
 			}
 		})

@@ -132,7 +132,8 @@ func (d *Drawer) comparison(a Rel, op oracle.Op, b Rel) oracle.Cond {
 // Grouped returns q, a query on the tree's tables, as a count of the distinct
 // values of up to most columns.
 func (d *Drawer) Grouped(t Tree, q oracle.Query, most int) oracle.Query {
-	if q.Result = pick(d.dice, oracle.Distinct, oracle.GroupBy, oracle.CountDistinct); q.Result == oracle.CountDistinct {
+	q.Result = pick(d.dice, oracle.Distinct, oracle.GroupBy, oracle.CountDistinct)
+	if q.Result == oracle.CountDistinct {
 		most = 1
 	}
 	for range d.between(1, most) {

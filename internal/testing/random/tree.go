@@ -98,7 +98,8 @@ func (d *Drawer) occurrence(t *Table) Rel {
 // linkOut returns a link from one of the tree's tables, each of which has some.
 func (d *Drawer) linkOut(t Tree) (from int, link Link) {
 	for {
-		if from, link = d.IntN(len(t.Rels)), pick(d.dice, d.links...); link.From.Table == t.Rels[from].Table {
+		from, link = d.IntN(len(t.Rels)), pick(d.dice, d.links...)
+		if link.From.Table == t.Rels[from].Table {
 			return from, link
 		}
 	}

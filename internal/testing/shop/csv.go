@@ -77,7 +77,8 @@ func (out *files) end(f *file, text line) {
 	const bufferBytes = 1 << 18
 	text[len(text)-1] = '\n'
 	out.rows++
-	if f.pending = text; len(text) >= bufferBytes {
+	f.pending = text
+	if len(text) >= bufferBytes {
 		out.flush(f)
 	}
 }

@@ -37,7 +37,8 @@ func findDataSets(folder string, sets, suites []string) ([]*dataSet, error) {
 		if !exists(filepath.Join(d.folder, "schema.sql")) {
 			continue
 		}
-		if allSets = append(allSets, d.name); len(sets) > 0 && !slices.Contains(sets, d.name) {
+		allSets = append(allSets, d.name)
+		if len(sets) > 0 && !slices.Contains(sets, d.name) {
 			continue
 		}
 		own, err := d.listSuites()
@@ -49,7 +50,8 @@ func findDataSets(folder string, sets, suites []string) ([]*dataSet, error) {
 				d.suites = append(d.suites, suite)
 			}
 		}
-		if allSuites = append(allSuites, own...); len(d.suites) > 0 {
+		allSuites = append(allSuites, own...)
+		if len(d.suites) > 0 {
 			found = append(found, d)
 		}
 	}

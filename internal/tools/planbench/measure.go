@@ -47,7 +47,8 @@ func (b *bench) measure(ctx context.Context, statement sqlfile.Statement) (m mea
 		}
 	}
 	v := b.referee.verdict()
-	if m.worst = v.worst; v.count != m.Count {
+	m.worst = v.worst
+	if v.count != m.Count {
 		return m, fmt.Errorf("the true count is given as %.0f, but the files have %.0f", m.Count, v.count)
 	}
 	if err := b.timePlanning(ctx, &m); err != nil {

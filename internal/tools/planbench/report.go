@@ -47,7 +47,8 @@ func tallyOf(s suite, timeout time.Duration) (t tally) {
 			t.faster++
 		}
 		for planner, took := range m.times {
-			if t.seconds[planner] += took.Seconds(); took >= timeout {
+			t.seconds[planner] += took.Seconds()
+			if took >= timeout {
 				t.timeouts[planner]++
 			}
 		}

@@ -91,7 +91,8 @@ func (d *Domain) expandLinks() error {
 
 func (d *Domain) directory() (*histogram.Histogram, error) {
 	d.keysOnce.Do(func() {
-		if d.keysErr = d.Load(); d.keysErr == nil {
+		d.keysErr = d.Load()
+		if d.keysErr == nil {
 			d.keysErr = d.catalog.expand(histogramMemory(d.Frozen.Keys, 0, len(d.Counts)), d.expandKeys)
 		}
 	})
@@ -99,7 +100,8 @@ func (d *Domain) directory() (*histogram.Histogram, error) {
 }
 
 func (d *Domain) expandKeys() (err error) {
-	if d.keys, err = decodeHistogram(d.Links[0].Columns[0].Type, d.Frozen.Keys, len(d.Counts)); err == nil {
+	d.keys, err = decodeHistogram(d.Links[0].Columns[0].Type, d.Frozen.Keys, len(d.Counts))
+	if err == nil {
 		d.Exact, err = d.decodeExact(d.keys)
 	}
 	return err

@@ -46,7 +46,8 @@ func (x *Exact) decodeLink(i int, l *Link) bool {
 	x.Ratios[i], x.Others[i] = make([]float32, len(x.Buckets)), kernel.Make(len(sizes))
 	for k, h := range x.Regions {
 		own := float64(coding.UsualFanout(l.rows[h], uint64(sizes[h]))) + float64(coding.Unzigzag(in.Next()))
-		if rows[h], keys[h] = rows[h]+own, keys[h]+1; own < 0 || rows[h] > float64(l.rows[h]) || keys[h] > float64(sizes[h]) {
+		rows[h], keys[h] = rows[h]+own, keys[h]+1
+		if own < 0 || rows[h] > float64(l.rows[h]) || keys[h] > float64(sizes[h]) {
 			return false
 		}
 		x.Ratios[i][k] = float32(own * float64(sizes[h]) / math.Max(1, float64(l.rows[h])))

@@ -97,7 +97,8 @@ func (l *Link) divide(counts *cells.Matrix) error {
 		}
 		rows := 0.0
 		for _, c := range counts.Row(h) {
-			if seen[c.Column] += uint64(c.Count); keys == 0 || seen[c.Column] > uint64(regions[c.Column]) {
+			seen[c.Column] += uint64(c.Count)
+			if keys == 0 || seen[c.Column] > uint64(regions[c.Column]) {
 				return errors.New("a fanout matrix counts rows or keys that its regions lack")
 			}
 			rows += float64(c.Count)
@@ -143,7 +144,8 @@ func (l *Link) findMeetings() bool {
 		}
 		meets[i] = kernel.Make(len(met))
 		for h, rows := range met {
-			if meets[i][h] = 1; l.Fanouts[h] > 0 && other.rows[h] > 0 && h != l.Domain.Null() {
+			meets[i][h] = 1
+			if l.Fanouts[h] > 0 && other.rows[h] > 0 && h != l.Domain.Null() {
 				meets[i][h] = min(float32(rows)/float32(other.rows[h])/l.Fanouts[h], coding.MaxFactor)
 			}
 			differs = differs || meets[i][h] != 1

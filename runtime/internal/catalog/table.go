@@ -113,7 +113,8 @@ func (t *Table) Load() error {
 	t.once.Do(func() {
 		t.expand()
 		for _, l := range t.Links {
-			if t.err = l.Domain.Load(); t.err != nil {
+			t.err = l.Domain.Load()
+			if t.err != nil {
 				return
 			}
 		}
@@ -133,7 +134,8 @@ func (c *Column) Load() error {
 func (c *Column) expand() (err error) {
 	switch c.Placement {
 	case fbs.PlacementLeaf:
-		if c.Leaf, err = c.Table.Leaf.Load(c.Index); err == nil {
+		c.Leaf, err = c.Table.Leaf.Load(c.Index)
+		if err == nil {
 			c.Histogram = c.Leaf.Histogram
 		}
 	case fbs.PlacementKey:

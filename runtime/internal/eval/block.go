@@ -44,7 +44,8 @@ func (e *Evaluator) blockMessage(block, a int, m mode) product {
 	message := start(len(found.data))
 	out, _ := e.rewrite(&message)
 	for h := range out {
-		if out[h] = float32(min(1, found.at(h))); b.Kind != algebra.Semi {
+		out[h] = float32(min(1, found.at(h)))
+		if b.Kind != algebra.Semi {
 			out[h] = 1 - out[h]
 		}
 	}

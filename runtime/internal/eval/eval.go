@@ -79,7 +79,8 @@ func tidy(rows float64) float64 {
 func (e *Evaluator) rows() (rows, closing float64) {
 	main := &e.p.Blocks[0]
 	base := e.branches(e.p.Branching)
-	if closing = 1; base > 0 {
+	closing = 1
+	if base > 0 {
 		for i := range e.p.Residuals {
 			closing *= min(1, e.closed(&e.p.Residuals[i], base)/base)
 		}

@@ -11,7 +11,8 @@ func (e *Evaluator) filter(v *product, n *plan.Node, f *plan.Bound, m mode) {
 	switch {
 	case !f.Active:
 	case n.Table == nil:
-		if v.scale *= f.Weight; v.scale > 0 {
+		v.scale *= f.Weight
+		if v.scale > 0 {
 			e.keys(v, n.Domain, f.Constraints, e.counted(n, m))
 		}
 	case f.Split:
@@ -28,7 +29,8 @@ func (e *Evaluator) parts(v *product, n *plan.Node, f *plan.Bound) {
 	mark := e.top
 	for i := range f.Parts {
 		part := start(len(sum))
-		if e.box(&part, n, &f.Parts[i]); part.scale > 0 {
+		e.box(&part, n, &f.Parts[i])
+		if part.scale > 0 {
 			kernel.AddScaled(sum, part.data, float32(part.scale*f.Weight))
 		}
 		e.top = mark
@@ -45,7 +47,8 @@ func (e *Evaluator) parts(v *product, n *plan.Node, f *plan.Bound) {
 
 // box prices one box on a table.
 func (e *Evaluator) box(v *product, n *plan.Node, b *plan.Box) {
-	if v.scale *= b.Weight; v.scale == 0 {
+	v.scale *= b.Weight
+	if v.scale == 0 {
 		return
 	}
 	if len(b.Terms) > 0 {
@@ -57,7 +60,8 @@ func (e *Evaluator) box(v *product, n *plan.Node, b *plan.Box) {
 			same++
 		}
 		keys := start(len(link.Domain.Sizes))
-		if e.links = e.links[:0]; !link.Identity {
+		e.links = e.links[:0]
+		if !link.Identity {
 			e.links = append(e.links, link.InDomain)
 		}
 		e.keys(&keys, link.Domain, rest[:same], e.links)

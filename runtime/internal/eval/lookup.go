@@ -88,7 +88,8 @@ func eachRegion(mask []uint64, visit func(region int)) {
 // counted returns the links of a hub, by their index in its domain, whose rows a
 // key's tuples are made of. The right side of a block counts the left's too.
 func (e *Evaluator) counted(n *plan.Node, m mode) []int {
-	if e.links = e.links[:0]; m&existing == 0 {
+	e.links = e.links[:0]
+	if m&existing == 0 {
 		e.addCounted(n)
 	}
 	if e.outer != nil && n == &e.p.Nodes[e.outer.Root] {

@@ -20,7 +20,8 @@ type memo struct {
 
 func (m *memo) reset() {
 	m.products = m.products[:0]
-	if m.epoch, m.used = m.epoch+1, 0; m.entries == nil || m.epoch == 0 {
+	m.epoch, m.used = m.epoch+1, 0
+	if m.entries == nil || m.epoch == 0 {
 		m.entries, m.epoch = make([]memoEntry, 64), 1
 	}
 }
@@ -37,7 +38,8 @@ func (m *memo) slot(bundle uint32, rels algebra.Rels) *memoEntry {
 
 // put keeps a product, and marks it as one that must not change.
 func (m *memo) put(bundle uint32, rels algebra.Rels, v *product) {
-	if m.used++; 4*m.used > len(m.entries) {
+	m.used++
+	if 4*m.used > len(m.entries) {
 		old := m.entries
 		m.entries = make([]memoEntry, 2*len(old))
 		for _, e := range old {

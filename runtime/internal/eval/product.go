@@ -82,7 +82,8 @@ func (s *stack) multiply(v *product, by []float32, bound float32) {
 
 // combine multiplies v by another product of the same node.
 func (s *stack) combine(v, by *product) {
-	if by.scale *= v.scale; v.state == unit {
+	by.scale *= v.scale
+	if v.state == unit {
 		*v = *by
 		return
 	}

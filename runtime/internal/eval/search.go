@@ -81,7 +81,8 @@ var neutral = start(len(ones))
 // product returns a bundle's product in a sub-plan. The caller must not change it.
 func (s *Search) product(index uint32, rels algebra.Rels) *product {
 	b := &s.bundles[index]
-	if rels &= b.rels; rels == 0 && b.kind >= armBundle {
+	rels &= b.rels
+	if rels == 0 && b.kind >= armBundle {
 		return &neutral
 	}
 	if found := s.memo.slot(index, rels); found.epoch == s.memo.epoch {
@@ -124,8 +125,10 @@ func (s *Search) both(a, b *product) *product {
 // own returns what applies to a node itself in a sub-plan.
 func (s *Search) own(node int, rels algebra.Rels) *product {
 	e, n, v := &s.shared, &s.whole.Nodes[node], s.memo.clone(&neutral)
-	if v.data = v.data[:len(n.Regions.Sizes)]; n.Table != nil {
-		if e.own(v, node, counting); rels == 0 {
+	v.data = v.data[:len(n.Regions.Sizes)]
+	if n.Table != nil {
+		e.own(v, node, counting)
+		if rels == 0 {
 			v.scale = math.NaN()
 		}
 		return v

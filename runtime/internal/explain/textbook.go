@@ -17,7 +17,8 @@ type classes map[logic.Col]logic.Col
 
 // unite makes two columns equal, and reports whether they were not yet.
 func (c classes) unite(a, b logic.Col) bool {
-	if a, b = c.find(a), c.find(b); a != b {
+	a, b = c.find(a), c.find(b)
+	if a != b {
 		c[a] = b
 	}
 	return a != b

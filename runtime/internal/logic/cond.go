@@ -79,7 +79,8 @@ func (q *Query) AddFilter(kind Kind, a Col, op schema.Op, values int) int {
 	if kind == In && values == 0 {
 		return int(False)
 	}
-	if c.Rels, c.Strict = q.reach(a); kind == IsNull {
+	c.Rels, c.Strict = q.reach(a)
+	if kind == IsNull {
 		c.Strict = 0
 	}
 	if a.Column.Placement == fbs.PlacementExcluded {
@@ -187,7 +188,8 @@ func (q *Query) Negate(cond int) int {
 	case Compare, Columns:
 		c.Op = c.Op.Negate()
 	case IsNull:
-		if c.Strict = 0; !c.Negated {
+		c.Strict = 0
+		if !c.Negated {
 			_, c.Strict = q.reach(c.A)
 		}
 		c.Negated = !c.Negated

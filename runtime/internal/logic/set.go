@@ -69,7 +69,8 @@ func (q *Query) comparedSet(c *Cond, arena *valueset.Arena) (valueset.Set, error
 	}
 	set := arena.Collect(mark)
 	if c.Negated {
-		if set = arena.Complement(set); sawNull { // x NOT IN (1, NULL) is never true
+		set = arena.Complement(set)
+		if sawNull { // x NOT IN (1, NULL) is never true
 			set.Intervals = nil
 		}
 		set = arena.Keep(mark, valueset.Set{Intervals: set.Intervals})

@@ -11,7 +11,8 @@ func (p *Plan) bind() (err error) {
 	if err := p.bindBlocks(); err != nil {
 		return err
 	}
-	if p.Pins = p.Pins[:0]; p.pinnable {
+	p.Pins = p.Pins[:0]
+	if p.pinnable {
 		p.bindPins()
 	}
 	if p.resized {
@@ -29,7 +30,8 @@ func (p *Plan) bindBlocks() error {
 		if b.Root == None || p.Nodes[b.Parent].On == None || len(b.Viewer.Columns) > 1 {
 			continue
 		}
-		if b.Given = p.Filters[p.Nodes[b.Parent].On].Find(b.Viewer.Columns[0]); b.Given != nil {
+		b.Given = p.Filters[p.Nodes[b.Parent].On].Find(b.Viewer.Columns[0])
+		if b.Given != nil {
 			p.given[0] = *b.Given
 			b.Among = p.Narrow(&p.Filters[p.Nodes[b.Root].On].Bound, p.given[:])
 		}

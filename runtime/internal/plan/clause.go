@@ -47,7 +47,8 @@ func (b *builder) sortClauses() {
 			c.a = b.resolve(c.a, null)
 			c.rels = c.a.Set()
 		}
-		if c.block = b.home(source, c.rels); c.block == None {
+		c.block = b.home(source, c.rels)
+		if c.block == None {
 			continue
 		}
 		switch {

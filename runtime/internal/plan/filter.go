@@ -104,7 +104,8 @@ func (p *Plan) rebind(filter int, change Change) (Bound, error) {
 			if err != nil {
 				return Bound{}, err
 			}
-			if set.Null = set.Null && !atom.Joined; atom.Elsewhere {
+			set.Null = set.Null && !atom.Joined
+			if atom.Elsewhere {
 				p.elsewhere = append(p.elsewhere, Constraint{Column: atom.Column, Set: set})
 			} else {
 				p.constrain(atom.Column, set, onHub)

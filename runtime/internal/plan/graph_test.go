@@ -32,7 +32,8 @@ func TestConnectedSetsAreListedOnceEach(t *testing.T) {
 			}
 		}
 		got, ok := g.AppendConnected(nil, tables, len(want))
-		if slices.Sort(got); !ok || !slices.Equal(got, want) {
+		slices.Sort(got)
+		if !ok || !slices.Equal(got, want) {
 			t.Fatalf("graph %b: got %b, %t; want %b", g[:tables], got, ok, want)
 		}
 		if got, ok := g.AppendConnected(nil, tables, len(want)-1); ok || len(got) >= len(want) {

@@ -12,13 +12,15 @@ import (
 // its table's rows, a link's columns for its hub's keys, and whatever those
 // determine is left out.
 func (b *builder) placeGroups() {
-	if b.Grouped = b.Query.Grouped && b.whole; !b.Grouped {
+	b.Grouped = b.Query.Grouped && b.whole
+	if !b.Grouped {
 		return
 	}
 	null, _ := b.nullsBelow(logic.Clause{Scope: b.rels, Join: None})
 	b.grouped = b.grouped[:0]
 	for _, c := range b.Query.Groups {
-		if c = b.resolve(c, null); !null.Has(c.Rel) && !b.isGrouped(c) {
+		c = b.resolve(c, null)
+		if !null.Has(c.Rel) && !b.isGrouped(c) {
 			c, _ = b.pricedAs(c)
 			b.grouped = append(b.grouped, c)
 		}

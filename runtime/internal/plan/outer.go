@@ -34,10 +34,15 @@ func (b *builder) simplifyJoins(halves uint64) (met int) {
 		present := j.Left&b.rels != 0 && j.Right&b.rels != 0
 		if j.Kind == algebra.Full {
 			j.Kind, j.full = algebra.Left, true
-			if present && b.blockAround(j.All()) != 0 {
+			switch {
+			case !present:
+			case b.blockAround(j.All()) != 0:
 				b.flattened = true
-			} else if met += count(present); present && halves>>(met-1)&1 == 1 {
-				j.Kind, j.Left, j.Right, j.unmatched = algebra.Anti, j.Right, j.Left, true
+			default:
+				if halves>>met&1 == 1 {
+					j.Kind, j.Left, j.Right, j.unmatched = algebra.Anti, j.Right, j.Left, true
+				}
+				met++
 			}
 		}
 		if j.Kind != algebra.Inner && present {

@@ -31,7 +31,8 @@ func (p *Plan) pin(node int, key []uint32) bool {
 		if c == nil {
 			return false
 		}
-		if most *= countValues(c); !(most < column.Table.Total) { // it would bound nothing
+		most *= countValues(c)
+		if !(most < column.Table.Total) { // it would bound nothing
 			return false
 		}
 		p.pending = append(p.pending, Constraint{Column: column, Set: c.Set})

@@ -101,7 +101,8 @@ func (b *builder) branchOut(node int, c *logic.Cond) {
 	} else if c.Single && c.A.Column.Link != nil && c.A.Column.Table == b.Nodes[node].Table {
 		hub := b.ensureHub(node, c.A.Column.Link)
 		b.ensureFilter(&b.Nodes[hub].On, hub)
-		if b.Separable = false; !slices.Contains(b.Branching, node) && len(b.Branching) < maxBranching {
+		b.Separable = false
+		if !slices.Contains(b.Branching, node) && len(b.Branching) < maxBranching {
 			b.Branching = append(b.Branching, node)
 		}
 	}
@@ -128,7 +129,8 @@ func (b *builder) pricedAs(c logic.Col) (logic.Col, bool) {
 		unjoined := keyDomain(x.Column) == nil || !b.joinsOn(x.Col)
 		score := count(x.detached || x.Column.Placement == fbs.PlacementExcluded)<<2 | count(keyDomain(x.Column) == nil)<<1 | count(unjoined)
 		score = (score<<6|int(b.rank[x.Rel]))<<16 | x.Column.Index
-		if members++; members == 1 || score < bestScore {
+		members++
+		if members == 1 || score < bestScore {
 			best, bestScore = x.Col, score
 		}
 	}

@@ -30,7 +30,8 @@ func (p *Plan) cheapest(node, except int) (best int, least float32) {
 	for a := p.Nodes[node].FirstArc; a != None; a = p.Arcs[a].Next {
 		if arc := &p.Arcs[a]; a != except && arc.Block == None {
 			root, cost := p.cheapest(arc.To, a^1)
-			if cost += p.crossing(node, a^1) - p.crossing(arc.To, a); cost < least {
+			cost += p.crossing(node, a^1) - p.crossing(arc.To, a)
+			if cost < least {
 				best, least = root, cost
 			}
 		}

@@ -78,7 +78,8 @@ func (b *builder) closes(m *match) bool {
 	m.steps += maxMatchSteps / 16 // covering again is the costly step
 	before := len(b.leftovers)
 	b.members[x].detached = true
-	if b.chooseHubs(); len(b.leftovers) < before {
+	b.chooseHubs()
+	if len(b.leftovers) < before {
 		return true
 	}
 	b.members[x].detached = false

@@ -102,7 +102,8 @@ func (s *Slices) advance() valueset.Literal {
 	h, start := s.a.Histogram, s.from
 	lo, hi := h.Rank(s.from), h.Rank(s.to)
 	middle := valueset.Literal{Type: s.a.Type, Key: start.Key, Text: start.Text, Valid: true}
-	if s.from = s.to; lo == hi {
+	s.from = s.to
+	if lo == hi {
 		return s.between(middle, s.to)
 	}
 	below, above, _ := h.Value(lo).Cuts(s.a.Type)

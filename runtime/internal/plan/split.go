@@ -50,7 +50,8 @@ func (p *Plan) split(out *Bound) error {
 			kept = append(kept, cond)
 		}
 	}
-	if p.compound = kept; len(kept) == 0 {
+	p.compound = kept
+	if len(kept) == 0 {
 		return nil
 	}
 	for _, cond := range p.compound {
@@ -96,7 +97,8 @@ func (p *Plan) listPredicates(cond int) (err error) {
 // enumerate appends the boxes, within the pending one, in which the conditions
 // hold. It branches on the first predicate that matters and is still open.
 func (p *Plan) enumerate(weight float64, limit int) bool {
-	if p.steps++; p.steps > 16*maxParts {
+	p.steps++
+	if p.steps > 16*maxParts {
 		return false
 	}
 	p.position = 0

@@ -65,7 +65,8 @@ func (w *walker) measureMargin(regions count.Regions, at int) []float64 {
 		quota *= 8 // a row is a tuple, and costs no walk
 	}
 	for row, r := range regions.Of {
-		if taken[r]++; taken[r] <= quota {
+		taken[r]++
+		if taken[r] <= quota {
 			rows := min(regions.Sizes[r], quota)
 			_, n := w.through(at, uint32(row), int(min(quota/rows, maxRepeats)))
 			closed[r] += n * float64(regions.Sizes[r]) / float64(rows)

@@ -38,7 +38,8 @@ func (l *Layout) Coarsen(ctx context.Context, caps Caps) (*Layout, error) {
 	}
 	divisions, same := make([]*Division, len(l.Divisions)), true
 	for i, d := range l.Divisions {
-		if divisions[i] = d; c.regions[i] == d.Regions() {
+		divisions[i] = d
+		if c.regions[i] == d.Regions() {
 			continue
 		}
 		tree, parts := d.Prune(c.regions[i])
@@ -101,7 +102,8 @@ func (c *coarsening) cheapest(link *keys.Link, size int) (best int, bestPrice fl
 		}
 		c.keep(side, fewer(was))
 		price := lost * c.importance(side) / (float64(size-c.cells(link)) + 0.1)
-		if c.keep(side, was); best < 0 || price < bestPrice {
+		c.keep(side, was)
+		if best < 0 || price < bestPrice {
 			best, bestPrice = side, price
 		}
 	}

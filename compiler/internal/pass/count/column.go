@@ -72,7 +72,8 @@ func (l *Layout) siblings(link *keys.Link) (rows [][3]uint32) {
 	ofKey, ofRegion := make([]uint32, len(link.Fanout)), make([]uint32, len(hub.Sizes))
 	for row, key := range link.KeyOf[:min(len(link.KeyOf), 8*comparedRows)] {
 		if key != 0 && ofKey[key] != 0 {
-			if rows = append(rows, [3]uint32{uint32(row), ofKey[key] - 1, ofRegion[hub.Of[key]] - 1}); len(rows) == comparedRows/8 {
+			rows = append(rows, [3]uint32{uint32(row), ofKey[key] - 1, ofRegion[hub.Of[key]] - 1})
+			if len(rows) == comparedRows/8 {
 				break
 			}
 		}

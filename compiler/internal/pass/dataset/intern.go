@@ -110,7 +110,8 @@ func (in *interner) grow() {
 func (in *interner) column(parts [][]uint32, rows int) *Column {
 	c := &Column{Type: in.typ, Codes: make([]uint32, 0, rows)}
 	var order []entry
-	if in.slots = nil; in.typ == schema.Text {
+	in.slots = nil
+	if in.typ == schema.Text {
 		c.Dictionary, order = sortTexts(&in.texts)
 	} else {
 		c.Dictionary, order = sortKeys(in.words)

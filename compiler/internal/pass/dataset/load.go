@@ -30,12 +30,14 @@ func Load(ctx context.Context, src source.Source, sch *schema.Schema) (*Database
 	for i := range sch.Tables {
 		b := newTableBuilder(&sch.Tables[i])
 		err := src.Scan(ctx, &sch.Tables[i], b.add)
-		if finishing.Wait(); err != nil {
+		finishing.Wait()
+		if err != nil {
 			return nil, errors.Join(err, db.Close())
 		}
 		finishing.Go(func() { db.Tables[i] = b.finish(ctx, &db.spill) })
 	}
-	if finishing.Wait(); ctx.Err() != nil {
+	finishing.Wait()
+	if ctx.Err() != nil {
 		return nil, errors.Join(ctx.Err(), db.Close())
 	}
 	return db, nil

@@ -43,7 +43,8 @@ func (f *forest) contract(edges []Edge, singleTree bool) {
 		}
 		var fresh int
 		links, fresh = f.relink(links, f.join(chosen.A, chosen.B, chosen.Dependence), strongest)
-		if candidates = links; singleTree {
+		candidates = links
+		if singleTree {
 			candidates = links[fresh:]
 		}
 	}

@@ -59,7 +59,8 @@ func TestDrawKeepsHeavyItemsAndTheTotalWeight(t *testing.T) {
 	weights[7777] = 10000
 	s, total, heavy := Draw(len(weights), weights, 200), 0.0, float32(0)
 	for i, item := range s.Items {
-		if total += float64(s.Weights[i]); item == 7777 {
+		total += float64(s.Weights[i])
+		if item == 7777 {
 			heavy = s.Weights[i]
 		}
 	}

@@ -39,7 +39,8 @@ func Thaw(frozen *fbs.DivisionT, columns []*dataset.Column, maxRegions int) (*Tr
 	stack := []int32{0}
 	for _, s := range nodes {
 		node := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; s.Region {
+		stack = stack[:len(stack)-1]
+		if s.Region {
 			continue
 		}
 		bound, err := thawBound(s, t.Features[s.Feature], columns)

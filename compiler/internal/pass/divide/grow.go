@@ -83,7 +83,8 @@ func (s *splitter) grow(t *Tree, members [][]uint16, limits Limits) {
 		if t.Regions() >= limits.Ample && c.gain < limits.AmpleGain {
 			break
 		}
-		if open = open[:len(open)-1]; !limits.Exhaustive && s.isIndependent(c.members) {
+		open = open[:len(open)-1]
+		if !limits.Exhaustive && s.isIndependent(c.members) {
 			continue
 		}
 		t.split(c.node, c.by, c.gain)
@@ -91,7 +92,8 @@ func (s *splitter) grow(t *Tree, members [][]uint16, limits Limits) {
 		add(t.Nodes[c.node].Left, left)
 		add(t.Nodes[c.node].Left+1, right)
 	}
-	if t.Threshold = limits.Gain; len(open) > 0 {
+	t.Threshold = limits.Gain
+	if len(open) > 0 {
 		t.Threshold = open[len(open)-1].gain
 	}
 }

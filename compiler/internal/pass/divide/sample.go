@@ -45,7 +45,8 @@ func Draw(items int, weights []float32, size int) *Sample {
 			chance = min(1, weight(i)*float64(size)/total)
 		}
 		// Rows come in the order of their hashes, so even steps are a random sample.
-		if credit += chance; credit >= 1 {
+		credit += chance
+		if credit >= 1 {
 			credit--
 			s.Items, s.Weights = append(s.Items, uint32(i)), append(s.Weights, float32(weight(i)/total/chance))
 		}

@@ -50,7 +50,8 @@ func (t *Tree) walk(visit func(node int32)) {
 	for stack := []int32{0}; len(stack) > 0; {
 		node := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		if visit(node); t.Nodes[node].Left != 0 {
+		visit(node)
+		if t.Nodes[node].Left != 0 {
 			stack = append(stack, t.Nodes[node].Left+1, t.Nodes[node].Left)
 		}
 	}
@@ -60,7 +61,8 @@ func (t *Tree) walk(visit func(node int32)) {
 func (t *Tree) Numbers() []uint16 {
 	first, next := make([]uint16, len(t.Nodes)), uint16(0)
 	t.walk(func(node int32) {
-		if first[node] = next; t.Nodes[node].Left == 0 {
+		first[node] = next
+		if t.Nodes[node].Left == 0 {
 			next++
 		}
 	})

@@ -96,7 +96,8 @@ func (s *subject) axis(depths []uint8, depth uint8) *axis {
 		if code > last+1 {
 			starts = append(starts, uint32(last+1))
 		}
-		if starts, last = append(starts, uint32(code)), code; s.Type == schema.Text {
+		starts, last = append(starts, uint32(code)), code
+		if s.Type == schema.Text {
 			texts = append(texts, s.Text(code-1))
 		} else {
 			keys = append(keys, s.Keys[code-1])
@@ -114,7 +115,8 @@ func (s *subject) bucketsOf(a *axis) []uint32 {
 		}
 		byCode[code] = bucket
 	}
-	if byCode[0] = uint32(len(a.starts)); s.Codes == nil {
+	byCode[0] = uint32(len(a.starts))
+	if s.Codes == nil {
 		return byCode
 	}
 	byItem := make([]uint32, len(s.Codes))

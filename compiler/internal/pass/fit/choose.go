@@ -215,7 +215,8 @@ func (t *table) freeze(index int, leaf leafChoice, out *fbs.ColumnT) {
 	case leaf.kind == fbs.LeafKindSPN && c.sum != nil:
 		out.Sum, out.Histogram = uint32(t.sumOf(index)+1), c.freeze(a, c.sum.cellOf, len(c.sum.sizes))
 	case leaf.kind == fbs.LeafKindSample:
-		if out.Sample = t.sample.freeze(c.bucketsOf(a)); t.isWhole() {
+		out.Sample = t.sample.freeze(c.bucketsOf(a))
+		if t.isWhole() {
 			out.Histogram = a.frozen
 		}
 	}

@@ -127,7 +127,8 @@ func (f *Fit) newTable(index int) *table {
 		}
 	}
 	for c, s := range t.subjects {
-		if t.columns[c] = (&column{subject: s}); t.sumOf(c) >= 0 {
+		t.columns[c] = (&column{subject: s})
+		if t.sumOf(c) >= 0 {
 			t.columns[c].sum = t.sums[t.sumOf(c)]
 		}
 	}

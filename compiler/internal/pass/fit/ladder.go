@@ -45,13 +45,15 @@ func (s *subject) ladder(sum *sumNode, random *rand.Rand) (rungs []rung) {
 		r := rung{axis: s.axis(depths, depth)}
 		if len(rungs) == 0 {
 			buckets := s.bucketsOf(r.axis)
-			if byRegion = cells.Tally(buckets, r.buckets(), s.regionOf, s.regions); sum != nil {
+			byRegion = cells.Tally(buckets, r.buckets(), s.regionOf, s.regions)
+			if sum != nil {
 				byCell = cells.Tally(buckets, r.buckets(), sum.cellOf, len(sum.sizes))
 			}
 			truth = s.answer(r.axis, byRegion, filters)
 		} else {
 			finer := rungs[len(rungs)-1].axis
-			if byRegion = r.merge(finer, byRegion, s.regions); sum != nil {
+			byRegion = r.merge(finer, byRegion, s.regions)
+			if sum != nil {
 				byCell = r.merge(finer, byCell, len(sum.sizes))
 			}
 			for i, rows := range s.answer(r.axis, byRegion, filters) {
@@ -62,7 +64,8 @@ func (s *subject) ladder(sum *sumNode, random *rand.Rand) (rungs []rung) {
 		}
 		r.axisBytes = float64(artifact.PackedSize(r.frozen.Values, r.frozen.Gaps)) + textPacking*float64(artifact.PackedSize(r.frozen.Text))
 		r.regionBytes, r.rowBytes = packed(byRegion.Encode()), entropy(byRegion)
-		if r.cellBytes = r.regionBytes; sum != nil {
+		r.cellBytes = r.regionBytes
+		if sum != nil {
 			r.cellBytes = packed(byCell.Encode())
 		}
 		rungs = append(rungs, r)

@@ -58,7 +58,8 @@ func determines(l *keys.Link, c *dataset.Column) bool {
 		if first[key] == 0 {
 			first[key] = c.Codes[row] + 1
 		} else if first[key] != c.Codes[row]+1 {
-			if spare--; spare < 0 {
+			spare--
+			if spare < 0 {
 				return false
 			}
 		}

@@ -119,7 +119,8 @@ func (g *Guide) weigh(u *feature.Unit, candidates []scored) {
 		case fbs.FeatureKindNeighbour:
 			weight = neighbourWorth * column * g.interest(g.Links[c.Path[len(c.Path)-1]].Table, c.Subject)
 		case fbs.FeatureKindFanout:
-			if weight = fanoutWorth; len(c.Path) > 2 {
+			weight = fanoutWorth
+			if len(c.Path) > 2 {
 				weight = farWorth / math.Sqrt(far)
 			} else if len(c.Path) == 2 && !(route{g.Links[c.Path[0]], g.Links[c.Path[1]]}).isDirect() {
 				weight = siblingWorth / math.Sqrt(float64(len(g.Links[c.Path[0]].Domain.Links)-1))
@@ -194,7 +195,8 @@ const rarity = 0.3
 func fillCounts(logs []float32, codes []uint32, weights []float32) {
 	joined := 0.0
 	for i, code := range codes {
-		if logs[i] = feature.LogCount(code); code > 0 {
+		logs[i] = feature.LogCount(code)
+		if code > 0 {
 			joined += float64(weights[i])
 		}
 	}
@@ -211,7 +213,8 @@ func fillShares(shares []float32, codes []uint32) {
 	sum, known := 0.0, 0.0
 	for i, code := range codes {
 		var ok bool
-		if shares[i], ok = split.Share(code); ok {
+		shares[i], ok = split.Share(code)
+		if ok {
 			sum, known = sum+float64(shares[i]), known+1
 		}
 	}

@@ -75,7 +75,8 @@ func drawRows(l *keys.Link, drawn []uint32, random *rand.Rand) []uint32 {
 	met := map[uint32][]uint32{} // a key's first rows are a random sample of them
 	for row, key := range l.KeyOf {
 		if wanted[key] == 1 {
-			if met[key] = append(met[key], uint32(row)); len(met[key]) == scoredRows {
+			met[key] = append(met[key], uint32(row))
+			if len(met[key]) == scoredRows {
 				wanted[key] = 0
 			}
 		}

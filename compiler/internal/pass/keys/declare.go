@@ -87,7 +87,8 @@ func Order(k, like schema.Key) []int {
 	}
 	order := make([]int, len(k.Columns))
 	for i, column := range like.Columns {
-		if order[i] = slices.Index(k.Columns, column); order[i] < 0 {
+		order[i] = slices.Index(k.Columns, column)
+		if order[i] < 0 {
 			return nil
 		}
 	}

@@ -28,7 +28,8 @@ func (c Classes) Find(r schema.Ref) schema.Ref {
 
 // Unite merges the classes of two columns.
 func (c Classes) Unite(a, b schema.Ref) {
-	if a, b = c.Find(a), c.Find(b); a != b {
+	a, b = c.Find(a), c.Find(b)
+	if a != b {
 		c[a] = b
 	}
 }

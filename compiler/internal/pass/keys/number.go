@@ -39,7 +39,8 @@ func (d *Domain) extend(part *dataset.Column, codes [][]uint32) {
 				continue
 			}
 			pair := uint64(key)<<32 | uint64(code)
-			if keyOf[row] = numbers[pair]; keyOf[row] == 0 {
+			keyOf[row] = numbers[pair]
+			if keyOf[row] == 0 {
 				keyOf[row], numbers[pair] = uint32(len(shorter)), uint32(len(shorter))
 				shorter, part.Codes = append(shorter, key), append(part.Codes, code)
 			}
@@ -48,7 +49,8 @@ func (d *Domain) extend(part *dataset.Column, codes [][]uint32) {
 	}
 	for _, earlier := range d.Parts {
 		was := earlier.Codes
-		if earlier.Codes = shorter; was != nil {
+		earlier.Codes = shorter
+		if was != nil {
 			earlier.Codes = make([]uint32, len(shorter))
 			for key, short := range shorter {
 				earlier.Codes[key] = was[short]

@@ -81,7 +81,8 @@ func (m *square) largestEigenvalue() float64 {
 	}
 	for range squarings {
 		power = power.timesTranspose(1 / (trace * trace))
-		if trace = power.trace(); trace > 1-settled {
+		trace = power.trace()
+		if trace > 1-settled {
 			break
 		}
 	}

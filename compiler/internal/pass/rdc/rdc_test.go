@@ -91,7 +91,8 @@ func TestNoiseIsThe99thPercentile(t *testing.T) {
 		for range 200 {
 			b := NewBasis(uniform(r, n), r.Uint64())
 			for _, a := range bases {
-				if pairs++; Score(a, b) > Noise(n) {
+				pairs++
+				if Score(a, b) > Noise(n) {
 					above++
 				}
 			}

@@ -11,7 +11,8 @@ func (r reading) usualWidth() (width, count int) {
 	counts := map[int]int{}
 	for _, record := range r.records {
 		n := len(record.fields)
-		if counts[n]++; counts[n] > count || counts[n] == count && n > width {
+		counts[n]++
+		if counts[n] > count || counts[n] == count && n > width {
 			width, count = n, counts[n]
 		}
 	}

@@ -30,7 +30,8 @@ func (f *File) choose(readings []reading, table *Expected) (reading, error) {
 		}
 	}
 	for _, r := range readings {
-		if r.width = table.Width; len(r.records) > 0 && (len(r.records[0].fields) == r.width || endInDelimiter(r.records, r.width)) {
+		r.width = table.Width
+		if len(r.records) > 0 && (len(r.records[0].fields) == r.width || endInDelimiter(r.records, r.width)) {
 			return r, nil
 		}
 	}

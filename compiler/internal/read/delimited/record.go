@@ -128,7 +128,8 @@ func (r *recordReader) readEscaped(f *Field) {
 		}
 		r.pos++
 	}
-	if f.Text = r.text[f.offset:r.pos]; f.Text != `\N` && f.Text != endOfCopy {
+	f.Text = r.text[f.offset:r.pos]
+	if f.Text != `\N` && f.Text != endOfCopy {
 		f.Text, f.Quoted = unescape(f.Text), true
 	}
 }

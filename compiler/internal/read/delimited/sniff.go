@@ -42,7 +42,8 @@ func Sniff(ctx context.Context, path string, table *Expected, options Options) (
 	var head chunk
 	err := f.read(func(in io.Reader) (err error) {
 		chunks := chunker{in: in, path: path, size: headSize, line: 1}
-		if head, err = chunks.next(); err == nil && !chunks.drained && strings.TrimSpace(head.text) == "" {
+		head, err = chunks.next()
+		if err == nil && !chunks.drained && strings.TrimSpace(head.text) == "" {
 			err = fmt.Errorf("%s: the first %d KiB are blank", path, headSize>>10)
 		}
 		return err
@@ -90,7 +91,8 @@ func (f *File) split(head chunk, top int, delimiter byte) []record {
 	var records []record
 	for r := (recordReader{chunk: head, pos: top}); r.more() && len(records) < headRecords; {
 		start := r.pos
-		if r.dialect = strict; r.read() != nil {
+		r.dialect = strict
+		if r.read() != nil {
 			r.pos, r.dialect = start, lenient
 			if r.read() != nil {
 				return append(records, record{r.Fields, start, r.pos})

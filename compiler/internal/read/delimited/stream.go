@@ -95,7 +95,8 @@ type inflater struct {
 
 func (z *inflater) Read(p []byte) (int, error) {
 	n, err := z.in.Read(p)
-	if z.bytes += int64(n); z.bytes > freeInflation+maxInflation*z.packed.bytes {
+	z.bytes += int64(n)
+	if z.bytes > freeInflation+maxInflation*z.packed.bytes {
 		return 0, fmt.Errorf("the file inflates to more than %d times its size; if that is right, decompress it first", maxInflation)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {

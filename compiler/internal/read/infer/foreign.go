@@ -121,7 +121,8 @@ func (s *sample) probe(columns []int, k *key) (probes, hits int) {
 		if _, found := slices.BinarySearch(k.hashes, hash); found {
 			hits++
 		}
-		if probes++; probes == maxProbes {
+		probes++
+		if probes == maxProbes {
 			break
 		}
 	}

@@ -54,7 +54,8 @@ func uniqueKeys(ctx context.Context, src source.Source, s *sample, budget int) (
 // collect reads the table, and gives each key about size hashes at most.
 func (s *sample) collect(ctx context.Context, src source.Source, keys []*key, size int) error {
 	for _, k := range keys {
-		if k.limit = math.MaxUint64; s.total > size {
+		k.limit = math.MaxUint64
+		if s.total > size {
 			k.limit = math.MaxUint64 / uint64(s.total) * uint64(size)
 		}
 		k.hashes = make([]uint64, 0, min(s.total, size+size/16))

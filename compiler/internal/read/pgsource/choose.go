@@ -16,7 +16,8 @@ import (
 // to it, else those that SQL would fold it to, else those equal in any case.
 func match(names []string, name string) []int {
 	itself := func(s *string) string { return *s }
-	if name = sqltree.Truncate(name); !slices.Contains(names, name) {
+	name = sqltree.Truncate(name)
+	if !slices.Contains(names, name) {
 		name = strings.ToLower(name)
 	}
 	return sqltree.Candidates(names, name, itself)

@@ -108,7 +108,8 @@ func (s *Source) hold(ctx context.Context, relations []*relation) error {
 func (s *Source) plan(t *schema.Table, r *relation, columns []column) {
 	list := make([]string, len(columns))
 	for i, c := range columns {
-		if list[i] = (pgx.Identifier{c.Name}).Sanitize(); c.Type == "bpchar" {
+		list[i] = (pgx.Identifier{c.Name}).Sanitize()
+		if c.Type == "bpchar" {
 			list[i] += "::text" // drops the padding, which comparisons ignore
 		}
 	}

@@ -149,7 +149,8 @@ func TestChoice(t *testing.T) {
 	} {
 		src, err := s.try(pgtest.Superuser, pgsource.Options{Namespaces: strings.Fields(c.namespaces), Tables: strings.Fields(c.tables)})
 		if err != nil || c.failure != "" {
-			if wantError(t, err, c.failure); c.failure == "" {
+			wantError(t, err, c.failure)
+			if c.failure == "" {
 				t.Errorf("%+v: %v", c, err)
 			}
 			continue
@@ -221,7 +222,8 @@ func TestScansStream(t *testing.T) {
 			}
 			return nil
 		})
-		if cancel(); !errors.Is(err, want) {
+		cancel()
+		if !errors.Is(err, want) {
 			t.Errorf("got %v, want %v", err, want)
 		}
 	}

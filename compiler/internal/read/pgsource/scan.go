@@ -130,7 +130,8 @@ func appendUnescaped(data []byte, field string) []byte {
 	const letters, controls = "bfnrtv", "\b\f\n\r\t\v"
 	for {
 		plain, rest, _ := strings.Cut(field, `\`)
-		if data = append(data, plain...); rest == "" {
+		data = append(data, plain...)
+		if rest == "" {
 			return data
 		}
 		c := rest[0]

@@ -13,7 +13,8 @@ import (
 func (p *fields) number(t schema.Type, text string) (uint64, error) {
 	mark := spelling.Point
 	if strings.ContainsAny(text, ".,") {
-		if mark = p.mark(); mark == "" {
+		mark = p.mark()
+		if mark == "" {
 			mark = p.customaryMark(t, text)
 		}
 	}

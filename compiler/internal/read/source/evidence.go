@@ -103,10 +103,12 @@ func (p *fields) gather(ctx context.Context, columns []evidence, fieldOf []int) 
 func (p *fields) weigh(e *evidence, rows *delimited.Rows, position int) {
 	text := rows.Fields[position].Text
 	ways := p.fitsOf(text)
-	switch e.fits &= ways; ways {
+	e.fits &= ways
+	switch ways {
 	case anything:
 	case 0:
-		if e.words++; e.words == 1 {
+		e.words++
+		if e.words == 1 {
 			e.firstWord, e.firstLine = rows.ErrorAt(position, fmt.Errorf("%.*q", delimited.MaxQuoted, text)), rows.FirstLine()
 		}
 	default:

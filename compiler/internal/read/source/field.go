@@ -104,7 +104,8 @@ func (p *fields) appendRespelled(v *Vector, t schema.Type, text string) error {
 	if err != nil {
 		return err
 	}
-	if text = strings.TrimSpace(text); p.isMissing(text) {
+	text = strings.TrimSpace(text)
+	if p.isMissing(text) {
 		v.appendKey(0, true)
 		return nil
 	}

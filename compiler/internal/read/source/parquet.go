@@ -50,7 +50,8 @@ func (f *Folder) scanParquet(ctx context.Context, p part, table *schema.Table, e
 		if failed.Load() {
 			return
 		}
-		if errs[group] = s.readGroup(ctx, group, emit); errs[group] != nil {
+		errs[group] = s.readGroup(ctx, group, emit)
+		if errs[group] != nil {
 			failed.Store(true)
 		}
 	})

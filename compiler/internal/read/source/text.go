@@ -82,7 +82,8 @@ func (s *textScan) decode(rows *delimited.Rows, batch *Batch) error {
 	batch.reset()
 	for rows.Next() {
 		if rows.Fields[0].Text == "" && s.file.Quoting != delimited.Backslashes && rows.Empty() {
-			if s.empty.Add(1); s.skipEmpty {
+			s.empty.Add(1)
+			if s.skipEmpty {
 				continue
 			}
 		}

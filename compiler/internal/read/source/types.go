@@ -40,7 +40,8 @@ func (p *fields) fitsOf(text string) (ways fits) {
 	if err != nil {
 		return 0
 	}
-	if text = strings.TrimSpace(text); p.isMissing(text) {
+	text = strings.TrimSpace(text)
+	if p.isMissing(text) {
 		return anything
 	}
 	if !isCode(text) {

@@ -89,7 +89,10 @@ func readColumn(records [][]string, c schema.Column) (*column, error) {
 			v := valueset.Literal{Type: c.Type, Valid: true}
 			if c.Type == schema.Text {
 				v.Text = strings.Clone(text)
-			} else if v.Key, ok = value.Parse(c.Type, text); !ok {
+			} else {
+				v.Key, v.Valid = value.Parse(c.Type, text)
+			}
+			if !v.Valid {
 				return nil, fmt.Errorf("%q in %s is no %s", text, c.Name, c.Type)
 			}
 			seen[text], out.values = int32(len(out.values)), append(out.values, v)

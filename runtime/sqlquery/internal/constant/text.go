@@ -48,7 +48,8 @@ func ParseArray(text string) (elements []Value, ok bool) {
 	}
 	for more := true; more; {
 		var element Value
-		if element, text, ok = cutElement(strings.TrimSpace(text)); !ok {
+		element, text, ok = cutElement(strings.TrimSpace(text))
+		if !ok {
 			return nil, false
 		}
 		elements = append(elements, element)
