@@ -29,7 +29,7 @@ func (e *Estimator) Estimate(q *Query) (float64, error) {
 	if err := e.admit(q); err != nil {
 		return 0, err
 	}
-	return q.logic.Limited(e.eval.Estimate(&q.plans)), nil
+	return q.logic.Limited(e.eval.Estimate(&q.values)), nil
 }
 
 // admit checks that a query can be estimated, and binds it.

@@ -70,7 +70,7 @@ func (e *Estimator) Explain(q *Query) (*Explanation, error) {
 	if err := e.admit(q); err != nil {
 		return nil, err
 	}
-	x := explain.New(&q.plans, &e.eval)
+	x := explain.New(&q.plans, &q.values, &e.eval)
 	filters, regions, fallbacks := x.Filters(), x.Contributions(e.model.divide), x.Fallbacks()
 	if err := x.Err(); err != nil {
 		return nil, err

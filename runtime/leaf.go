@@ -5,9 +5,9 @@ import (
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/model/valueset"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/eval"
-	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
 // Leaf is a single-table estimator that takes the place of a table's compiled one.
@@ -88,7 +88,7 @@ type plugin struct {
 	filters []Filter
 }
 
-func (p *plugin) Fill(regions []float32, constraints []plan.Constraint) {
+func (p *plugin) Fill(regions []float32, constraints []bind.Constraint) {
 	p.filters = p.filters[:0]
 	for _, c := range constraints {
 		p.filters = append(p.filters, Filter{Column{c.Column}, ValueSet{c.Set, c.Column.Type}})

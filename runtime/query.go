@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
@@ -19,6 +20,7 @@ type Query struct {
 	model    *Model
 	logic    logic.Query
 	plans    plan.Set
+	values   bind.Set
 	epoch    uint32 // counts resets, to tell a stale Rel, Col or Cond
 	stage    stage
 	bindings uint64 // counts them, to tell when a search's messages are stale
@@ -237,7 +239,7 @@ func (q *Query) Bind() error {
 	if err := q.plan(); err != nil {
 		return err
 	}
-	if err := q.plans.Bind(); err != nil {
+	if err := q.values.Bind(&q.plans); err != nil {
 		return err
 	}
 	q.stage = bound

@@ -63,7 +63,7 @@ func (e *Estimator) searchIn(q *Query) error {
 	}
 	if e.searched != q || e.binding != q.bindings {
 		e.searched, e.binding = q, q.bindings
-		e.search.Start(&q.plans)
+		e.search.Start(&q.values)
 	}
 	return nil
 }

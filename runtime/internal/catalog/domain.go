@@ -30,7 +30,7 @@ type Domain struct {
 	// Load sets the rest.
 	Joinable    []float32 // 1 for every region but NULL
 	Strata      []Stratum
-	HasMeetings bool // a link has Meets
+	HasOverlaps bool // a link has Overlaps
 
 	// Exact is set with the directory, by the Load of a key column. It may be nil.
 	Exact *Exact
@@ -82,7 +82,7 @@ func (d *Domain) expandLinks() error {
 	if len(d.Links) <= maxPaired {
 		for _, l := range d.Links {
 			l.freezePairs()
-			d.HasMeetings = l.findMeetings() || d.HasMeetings
+			d.HasOverlaps = l.findOverlaps() || d.HasOverlaps
 		}
 	}
 	d.stratify()

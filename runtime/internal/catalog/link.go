@@ -26,9 +26,9 @@ type Link struct {
 	Fanouts   []float32   // by hub region: rows a key
 	Matched   []float32   // by table region: the share of rows with a key
 	Paired    [][]float32 // by link of the domain and table region: that link's rows a row; may be nil
-	// Meets is set for a unique key that the hub has more keys than. By link of the
+	// Overlaps is set for a unique key that the hub has more keys than. By link of the
 	// domain and hub region, it has their join over what independence makes of it.
-	Meets      [][]float32
+	Overlaps   [][]float32
 	Classes    *cells.Matrix
 	Unmatched  *cells.Matrix // may be nil
 	rows       []uint64      // by hub region
@@ -128,12 +128,12 @@ func (l *Link) freezePairs() {
 	}
 }
 
-// findMeetings sets Meets, and reports whether any of it differs from 1.
-func (l *Link) findMeetings() bool {
+// findOverlaps sets Overlaps, and reports whether any of it differs from 1.
+func (l *Link) findOverlaps() bool {
 	if l.Identity || slices.ContainsFunc(l.Classes.Rows(0, l.Domain.Null()), func(c cells.Cell) bool { return c.Column > 1 }) {
 		return false
 	}
-	meets, differs := make([][]float32, len(l.Domain.Links)), false
+	overlaps, differs := make([][]float32, len(l.Domain.Links)), false
 	for i, other := range l.Domain.Links {
 		if other.Unmatched == nil {
 			continue
@@ -142,17 +142,17 @@ func (l *Link) findMeetings() bool {
 		for _, c := range other.Unmatched.Row(l.InDomain) {
 			met[c.Column] -= min(met[c.Column], uint64(c.Count))
 		}
-		meets[i] = kernel.Make(len(met))
+		overlaps[i] = kernel.Make(len(met))
 		for h, rows := range met {
-			meets[i][h] = 1
+			overlaps[i][h] = 1
 			if l.Fanouts[h] > 0 && other.rows[h] > 0 && h != l.Domain.Null() {
-				meets[i][h] = min(float32(rows)/float32(other.rows[h])/l.Fanouts[h], coding.MaxFactor)
+				overlaps[i][h] = min(float32(rows)/float32(other.rows[h])/l.Fanouts[h], coding.MaxFactor)
 			}
-			differs = differs || meets[i][h] != 1
+			differs = differs || overlaps[i][h] != 1
 		}
 	}
 	if differs {
-		l.Meets = meets
+		l.Overlaps = overlaps
 	}
 	return differs
 }

@@ -176,3 +176,14 @@ func Independence(a, b *Column) float64 {
 	}
 	return 1
 }
+
+// KeyDomain returns the domain of which the column is a whole key, or nil.
+func (c *Column) KeyDomain() *Domain {
+	if c.Placement != fbs.PlacementKey {
+		return nil
+	}
+	return c.Link.Domain
+}
+
+// NotNull returns the share of the table's rows that have a value.
+func (c *Column) NotNull() float64 { return 1 - float64(c.Frozen.Nulls)/max(1, c.Table.Total) }

@@ -21,7 +21,7 @@ func (e *Evaluator) crossBlock(v *product, node, a int, m mode) {
 	case arc.Link != nil:
 		message := e.gather(arc.To, a^1, m)
 		e.down(&message, arc.Link, nil)
-		e.gate(&message, node, b)
+		e.filterLeft(&message, node, arc.Block)
 		e.combine(v, &message)
 	default:
 		message := e.blockMessage(arc.Block, a, m)
@@ -31,7 +31,7 @@ func (e *Evaluator) crossBlock(v *product, node, a int, m mode) {
 
 // skips reports whether a block has no say in which rows of an enclosing outer join match.
 func skips(b *plan.Block, m mode) bool {
-	return m&matching != 0 && (b.Post || b.Kind == algebra.Left && m&existing != 0)
+	return m&matching != 0 && (b.AfterJoin || b.Kind == algebra.Left && m&existing != 0)
 }
 
 // blockMessage returns, by hub region, the rows that a join makes of one left row.
@@ -66,7 +66,7 @@ func (e *Evaluator) leftMessage(block, a int, m mode) product {
 	found := e.blockProduct(block, a, existing|matching)
 	rows := e.blockProduct(block, a, m)
 	if m&existing == 0 {
-		rows.scale *= e.p.Blocks[block].Growth
+		rows.scale *= e.b.Blocks[block].Growth
 	}
 	message := start(len(rows.data))
 	out, _ := e.rewrite(&message)
@@ -74,30 +74,29 @@ func (e *Evaluator) leftMessage(block, a int, m mode) product {
 	message.bound = rows.bound + 1
 	for h := range out {
 		chance, matches := min(1, found.at(h)), rows.at(h)
-		if !e.p.Posted {
+		if !e.p.FiltersAfterJoin {
 			matches = max(matches, chance)
 		}
 		out[h] = float32((matches + 1 - chance) / message.scale)
 	}
-	e.tame(&message)
+	e.keepInRange(&message)
 	return message
 }
 
 // blockProduct returns the product of a block's right side, by region of its key,
 // over the keys that the left side lets through.
 func (e *Evaluator) blockProduct(block, a int, m mode) product {
-	b := &e.p.Blocks[block]
-	if b.Given == nil {
+	b, bound := &e.p.Blocks[block], &e.b.Blocks[block]
+	if bound.LeftValues == nil {
 		return e.rightSide(block, a, m)
 	}
-	root := &e.p.Filters[e.p.Nodes[b.Root].On]
-	was := root.Bound
-	root.Bound = b.Among
+	mark := e.mark()
+	e.replace(e.p.Nodes[b.Root].Filter, bound.RightValues)
 	v := e.rightSide(block, a, m)
-	root.Bound = was
+	e.undo(mark)
 
 	given, parent := start(len(v.data)), &e.p.Nodes[b.Parent]
-	e.extra[0] = *b.Given
+	e.extra[0] = *bound.LeftValues
 	e.keys(&given, parent.Domain, e.extra[:1], e.counted(parent, counting))
 	dst, src := e.rewrite(&v)
 	for h, share := range given.data {
@@ -120,14 +119,14 @@ func (e *Evaluator) rightSide(block, a int, m mode) product {
 	return v
 }
 
-// gate turns a block's message into that of a left table of which only some rows meet the ON condition.
-func (e *Evaluator) gate(message *product, node int, b *plan.Block) {
-	n := &e.p.Nodes[node]
+// filterLeft turns a block's message into that of a left table of which only some rows meet the ON condition.
+func (e *Evaluator) filterLeft(message *product, node, block int) {
+	n, b := &e.p.Nodes[node], &e.p.Blocks[block]
 	open, all := start(len(message.data)), start(len(message.data))
-	if b.Gate != plan.None {
-		e.filter(&open, n, &e.p.Filters[b.Gate].Bound, counting)
-		if n.On != plan.None {
-			e.filter(&all, n, &e.p.Filters[n.On].Bound, counting)
+	if b.LeftFilter != plan.None {
+		e.filter(&open, n, e.filterAt(b.LeftFilter), counting)
+		if n.Filter != plan.None {
+			e.filter(&all, n, e.filterAt(n.Filter), counting)
 		}
 	}
 	shut := 1.0
@@ -140,7 +139,7 @@ func (e *Evaluator) gate(message *product, node int, b *plan.Block) {
 	for r := range dst {
 		share := 0.0
 		if rows := all.at(r); rows > 0 {
-			share = min(1, open.at(r)/rows) * b.GateShare
+			share = min(1, open.at(r)/rows) * e.b.Blocks[block].LeftSelectivity
 		}
 		dst[r] = float32((share*was.at(r) + (1-share)*shut) / message.scale)
 	}
@@ -157,10 +156,10 @@ func (e *Evaluator) crossKeyless(v *product, block int, m mode) {
 	switch b.Kind {
 	case algebra.Left:
 		chance := e.anyKeyless(block, matching)
-		matches := e.trees(block, m) * b.Thin * b.Growth
+		matches := e.trees(block, m) * e.b.Blocks[block].Selectivity * e.b.Blocks[block].Growth
 		if m&existing != 0 {
 			matches = min(matches, chance)
-		} else if !e.p.Posted {
+		} else if !e.p.FiltersAfterJoin {
 			matches = max(matches, chance)
 		}
 		message.scale = matches + 1 - chance
@@ -169,7 +168,7 @@ func (e *Evaluator) crossKeyless(v *product, block int, m mode) {
 	default:
 		message.scale = 1 - e.anyKeyless(block, counting)
 	}
-	e.gate(&message, b.Parent, b)
+	e.filterLeft(&message, b.Parent, block)
 	e.combine(v, &message)
 }
 
@@ -177,9 +176,9 @@ func (e *Evaluator) crossKeyless(v *product, block int, m mode) {
 func (e *Evaluator) anyKeyless(block int, m mode) float64 {
 	b := &e.p.Blocks[block]
 	rows := e.trees(block, m)
-	if b.Reach == 0 {
-		return anyOf(rows, b.Thin)
+	if b.MatchShare == 0 {
+		return anyOf(rows, e.b.Blocks[block].Selectivity)
 	}
 	// Only some left values are on the right at all, and those have its rows a value.
-	return b.Reach * anyOf(b.Repeats, rows*b.Thin/(b.Reach*b.Repeats))
+	return b.MatchShare * anyOf(b.RowsPerValue, rows*e.b.Blocks[block].Selectivity/(b.MatchShare*b.RowsPerValue))
 }

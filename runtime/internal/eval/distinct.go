@@ -31,10 +31,10 @@ func (e *Evaluator) distinct(rows, closing float64) float64 {
 	if len(e.p.Groups) == 0 || rows <= 1 {
 		return min(rows, 1)
 	}
-	thin := closing * e.p.Blocks[0].Thin
-	if finest := e.p.Finest; finest != plan.None && len(e.p.Groups) > 1 {
-		present := e.presence(finest, thin)
-		rows = min(rows, max(1, e.sum(&present, finest)))
+	kept := closing * e.b.Blocks[0].Selectivity
+	if node := e.p.Determinant; node != plan.None && len(e.p.Groups) > 1 {
+		present := e.presence(node, kept)
+		rows = min(rows, max(1, e.sum(&present, node)))
 	}
 	// Columns of one table are combined over its rows, each once however often it joins.
 	var all distinct.Profile
@@ -42,7 +42,7 @@ func (e *Evaluator) distinct(rows, closing float64) float64 {
 		if slices.ContainsFunc(e.p.Groups[:i], func(x plan.Group) bool { return x.Table == g.Table }) {
 			continue
 		}
-		one := e.tableProfile(e.p.Groups[i:], thin)
+		one := e.tableProfile(e.p.Groups[i:], kept)
 		if i == 0 {
 			all = one
 			continue
@@ -55,15 +55,15 @@ func (e *Evaluator) distinct(rows, closing float64) float64 {
 }
 
 // tableProfile returns the combinations of the groups that are on the first one's table.
-func (e *Evaluator) tableProfile(groups []plan.Group, thin float64) distinct.Profile {
+func (e *Evaluator) tableProfile(groups []plan.Group, kept float64) distinct.Profile {
 	first := groups[0]
-	all, rows := e.profile(first, thin), -1.0
+	all, rows := e.profile(first, kept), -1.0
 	for i, g := range groups {
 		if i == 0 || g.Table != first.Table {
 			continue
 		}
 		if rows < 0 {
-			present := e.presence(first.Table, thin)
+			present := e.presence(first.Table, kept)
 			rows = e.sum(&present, first.Table)
 			all.Stretch(rows)
 		}
@@ -73,18 +73,18 @@ func (e *Evaluator) tableProfile(groups []plan.Group, thin float64) distinct.Pro
 				independence = min(independence, catalog.Independence(before.Column, g.Column))
 			}
 		}
-		one := e.profile(g, thin)
+		one := e.profile(g, kept)
 		one.Stretch(rows)
 		all = distinct.Pairs(&all, &one, independence)
 	}
 	return all
 }
 
-// presence returns the chance that a row of a node is in the result, of which
-// only the share thin is kept by conditions on several nodes.
-func (e *Evaluator) presence(node int, thin float64) product {
+// presence returns the chance that a row of a node is in the result, given the
+// share of its tuples that conditions on several nodes have kept.
+func (e *Evaluator) presence(node int, kept float64) product {
 	v := e.gather(node, plan.None, existing)
-	if thin >= 1 {
+	if kept >= 1 {
 		return v
 	}
 	was, tuples := v, e.gather(node, plan.None, counting)
@@ -92,7 +92,7 @@ func (e *Evaluator) presence(node int, thin float64) product {
 	v.scale = 1
 	for r := range dst {
 		if chance := min(1, was.at(r)); chance > 0 {
-			dst[r] = float32(chance * anyOf(max(1, tuples.at(r)/chance), thin))
+			dst[r] = float32(chance * anyOf(max(1, tuples.at(r)/chance), kept))
 		} else {
 			dst[r] = 0
 		}
@@ -101,21 +101,21 @@ func (e *Evaluator) presence(node int, thin float64) product {
 }
 
 // profile returns the values that one group takes in the result.
-func (e *Evaluator) profile(g plan.Group, thin float64) (out distinct.Profile) {
+func (e *Evaluator) profile(g plan.Group, kept float64) (out distinct.Profile) {
 	n := &e.p.Nodes[g.Node]
 	if g.Column == nil || g.Column.Placement == fbs.PlacementKey { // each row of the node is a value
-		present, tuples := e.presence(g.Node, thin), e.gather(g.Node, plan.None, counting)
+		present, tuples := e.presence(g.Node, kept), e.gather(g.Node, plan.None, counting)
 		for r, size := range n.Regions.Counts {
 			out.Add(min(1, present.at(r))*float64(size), tuples.at(r)*float64(size))
 		}
 		return out
 	}
 	if g.Column.Histogram == nil {
-		present := e.presence(g.Node, thin)
+		present := e.presence(g.Node, kept)
 		rows, values := e.sum(&present, g.Node), float64(g.Column.Frozen.Distinct+min(g.Column.Frozen.Nulls, 1))
 		out.Add(values*anyOf(n.Regions.Total/max(1, values), rows/max(1, n.Regions.Total)), rows)
 		return out
 	}
-	e.addValues(&out, g, thin)
+	e.addValues(&out, g, kept)
 	return out
 }

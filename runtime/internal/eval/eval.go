@@ -1,6 +1,6 @@
-// Package eval prices a bound plan. It carries one vector over regions up each
-// tree: a table's vector is its leaf's selectivities times the messages from its
-// other joins, and crossing a link is one product with the link's fanout matrix.
+// Package eval prices a bound plan, which it only reads. It carries one vector over
+// regions up each tree: a table's vector is its leaf's selectivities times the messages
+// from its other joins, and crossing a link is one product with its fanout matrix.
 package eval
 
 import (
@@ -10,6 +10,7 @@ import (
 	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/internal/model/leaf"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
@@ -26,7 +27,9 @@ type Evaluator struct {
 	// Plugins, by table index, replace tables' leaves. It may be short or hold nils.
 	Plugins []Plugin
 
-	p *plan.Plan
+	b *bind.Binding
+	p *plan.Plan // of b
+	variations
 	stack
 	leaf    leaf.Scratch
 	masks   [2*catalog.MaxRegions/64 + 2]uint64
@@ -34,34 +37,37 @@ type Evaluator struct {
 	links   []int
 	outer   *plan.Block  // whose right side is being priced
 	without algebra.Rels // the tables that a sub-plan lacks
-	extra   [2]plan.Constraint
+	extra   [2]bind.Constraint
 	run     [1]histogram.Piece
 }
 
 // Plugin is a table's own estimator.
 type Plugin interface {
 	// Fill sets each region's selectivity, from 0 to 1, under constraints on distinct columns.
-	Fill(regions []float32, constraints []plan.Constraint)
+	Fill(regions []float32, constraints []bind.Constraint)
 }
 
 // Estimate returns the rows, or the groups, of a bound query.
-func (e *Evaluator) Estimate(s *plan.Set) float64 {
+func (e *Evaluator) Estimate(s *bind.Set) float64 {
 	total := 0.0
-	for i := range s.Plans {
-		e.begin(&s.Plans[i])
+	for i := range s.Bindings {
+		e.begin(&s.Bindings[i])
 		rows, closing := e.rows()
 		if e.p.Grouped {
-			rows = e.distinct(rows, closing) * e.p.Having
+			rows = e.distinct(rows, closing) * e.b.Having
 		}
 		total += rows
 	}
-	if len(s.Plans) > 1 && e.p.Grouped {
+	if len(s.Bindings) > 1 && e.p.Grouped {
 		total = min(total, combinations(e.p.Query))
 	}
 	return tidy(total)
 }
 
-func (e *Evaluator) begin(p *plan.Plan) { e.p, e.top = p, 0 }
+func (e *Evaluator) begin(b *bind.Binding) {
+	e.b, e.p, e.top, e.varied = b, b.Plan, 0, e.varied[:0]
+	e.store.Use(b.Plan)
+}
 
 // tidy makes a count finite, and whole where only rounding keeps it from that.
 func tidy(rows float64) float64 {
@@ -77,25 +83,25 @@ func tidy(rows float64) float64 {
 
 // rows returns the rows of the plan, and the share of its trees' rows that its residuals keep.
 func (e *Evaluator) rows() (rows, closing float64) {
-	main := &e.p.Blocks[0]
-	base := e.branches(e.p.Branching)
+	main := &e.b.Blocks[0]
+	base := e.branches(e.p.Disjunctive)
 	closing = 1
 	if base > 0 {
 		for i := range e.p.Residuals {
 			closing *= min(1, e.closed(&e.p.Residuals[i], base)/base)
 		}
 	}
-	return base * closing * main.Thin * main.Growth, closing
+	return base * closing * main.Selectivity * main.Growth, closing
 }
 
 // trees returns the size of the cross product of a block's trees, the one at its key left out.
 func (e *Evaluator) trees(block int, m mode) float64 {
 	rows := 1.0
-	for _, t := range e.p.Trees {
+	for i, t := range e.p.Trees {
 		if t.Block == block && rows > 0 {
 			mark := e.top
-			v := e.gather(t.Root, plan.None, m&^existing)
-			rows = min(rows*e.sum(&v, t.Root), maxRows)
+			v := e.gather(e.b.Roots[i], plan.None, m&^existing)
+			rows = min(rows*e.sum(&v, e.b.Roots[i]), maxRows)
 			e.top = mark
 		}
 	}
@@ -109,8 +115,9 @@ func (e *Evaluator) sum(v *product, node int) float64 {
 
 // Contributions returns the rows of a plan that each region of a node takes part
 // in, before the plan's residuals.
-func (e *Evaluator) Contributions(p *plan.Plan, node int) []float64 {
-	e.begin(p)
+func (e *Evaluator) Contributions(b *bind.Binding, node int) []float64 {
+	e.begin(b)
+	p := b.Plan
 	v := e.gather(node, plan.None, counting)
 	rows := make([]float64, len(p.Nodes[node].Regions.Counts))
 	for r, n := range p.Nodes[node].Regions.Counts {

@@ -39,8 +39,8 @@ func anyOfKey(hazard float64) float64 {
 }
 
 // anyFromTable multiplies a hub's product by the chance that a key has a row of
-// a table that passes. The keys are those of the viewer's rows, if there is one.
-func (e *Evaluator) anyFromTable(v *product, a int, viewer *catalog.Link, m mode) {
+// a table that passes. The keys are those of the asker's rows, if there is one.
+func (e *Evaluator) anyFromTable(v *product, a int, asker *catalog.Link, m mode) {
 	arc := &e.p.Arcs[a]
 	l := arc.Link
 	rows := e.gather(arc.To, a^1, m)
@@ -54,7 +54,7 @@ func (e *Evaluator) anyFromTable(v *product, a int, viewer *catalog.Link, m mode
 	e.up(&chances, l, wanted(v))
 	e.up(&hazards, l, wanted(v))
 
-	out, alike := e.matchedKeys(l, viewer), e.clustering(arc.To, l)
+	out, alike := e.matchedKeys(l, asker), e.clustering(arc.To, l)
 	for region, keys := range l.Domain.Counts {
 		rows := float64(l.Fanouts[region])
 		switch passing := chances.at(region); {
@@ -70,13 +70,13 @@ func (e *Evaluator) anyFromTable(v *product, a int, viewer *catalog.Link, m mode
 }
 
 // matchedKeys returns, by hub region, the share of keys that have any row of a link.
-func (e *Evaluator) matchedKeys(l, viewer *catalog.Link) []float32 {
+func (e *Evaluator) matchedKeys(l, asker *catalog.Link) []float32 {
 	d := l.Domain
 	out := e.take(len(d.Sizes))
-	if viewer != nil && viewer.Unmatched != nil {
+	if asker != nil && asker.Unmatched != nil {
 		copy(out, d.Ones)
-		for _, c := range viewer.Unmatched.Row(l.InDomain) {
-			out[c.Column] = max(0, 1-float32(c.Count)/max(1, viewer.Fanouts[c.Column]*d.Sizes[c.Column]))
+		for _, c := range asker.Unmatched.Row(l.InDomain) {
+			out[c.Column] = max(0, 1-float32(c.Count)/max(1, asker.Fanouts[c.Column]*d.Sizes[c.Column]))
 		}
 		return out
 	}
@@ -118,11 +118,11 @@ func independent(rows, alike float64) float64 {
 // the mean over its columns, each weighing as much as it filters.
 func (e *Evaluator) clustering(node int, l *catalog.Link) float64 {
 	n := &e.p.Nodes[node]
-	if n.On == plan.None {
+	if n.Filter == plan.None {
 		return 0
 	}
 	sum, weights := 0.0, 0.0
-	for _, c := range e.p.Filters[n.On].Constraints {
+	for _, c := range e.filterAt(n.Filter).Constraints {
 		h := c.Column.Histogram
 		weight := -math.Log(max(1, h.Rows(c.Cover)) / (h.Total() + 1))
 		sum, weights = sum+weight*c.Column.Clustering(l), weights+weight

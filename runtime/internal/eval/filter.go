@@ -2,12 +2,13 @@ package eval
 
 import (
 	"github.com/glue-cardest/glue/internal/model/kernel"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
 // filter multiplies v by each region's selectivity under a node's filter.
-func (e *Evaluator) filter(v *product, n *plan.Node, f *plan.Bound, m mode) {
+func (e *Evaluator) filter(v *product, n *plan.Node, f *bind.Filter, m mode) {
 	switch {
 	case !f.Active:
 	case n.Table == nil:
@@ -23,7 +24,7 @@ func (e *Evaluator) filter(v *product, n *plan.Node, f *plan.Bound, m mode) {
 }
 
 // parts prices a table's filter that is made of several boxes.
-func (e *Evaluator) parts(v *product, n *plan.Node, f *plan.Bound) {
+func (e *Evaluator) parts(v *product, n *plan.Node, f *bind.Filter) {
 	sum := e.take(len(v.data))
 	clear(sum)
 	mark := e.top
@@ -46,7 +47,7 @@ func (e *Evaluator) parts(v *product, n *plan.Node, f *plan.Bound) {
 }
 
 // box prices one box on a table.
-func (e *Evaluator) box(v *product, n *plan.Node, b *plan.Box) {
+func (e *Evaluator) box(v *product, n *plan.Node, b *bind.Box) {
 	v.scale *= b.Weight
 	if v.scale == 0 {
 		return
@@ -69,10 +70,10 @@ func (e *Evaluator) box(v *product, n *plan.Node, b *plan.Box) {
 		e.combine(v, &keys)
 		rest = rest[same:]
 	}
-	e.tame(v)
+	e.keepInRange(v)
 }
 
-func (e *Evaluator) leafTerms(v *product, t *catalog.Table, b *plan.Box) {
+func (e *Evaluator) leafTerms(v *product, t *catalog.Table, b *bind.Box) {
 	if t.Index < len(e.Plugins) && e.Plugins[t.Index] != nil {
 		shares := e.take(len(v.data))
 		clear(shares)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -48,25 +49,26 @@ const (
 // noBundle is the index of a bundle without factors.
 const noBundle = 0
 
-func (f *forest) plant(p *plan.Plan) {
+func (f *forest) root(b *bind.Binding) {
+	p := b.Plan
 	f.nodes, f.bundles = slices.Grow(f.nodes[:0], len(p.Nodes))[:len(p.Nodes)], f.bundles[:0]
 	f.add(pairBundle, plan.None, noBundle, noBundle, 0)
 	for tree := range p.Trees {
-		root := p.Trees[tree].Root
+		start := b.Roots[tree]
 		for n := range p.Nodes { // most sub-plans meet where most joins do
-			if p.Nodes[n].Tree == tree && p.Nodes[n].Degree > p.Nodes[root].Degree {
-				root = n
+			if p.Nodes[n].Tree == tree && p.Nodes[n].Degree > p.Nodes[start].Degree {
+				start = n
 			}
 		}
-		f.hang(p, root, plan.None)
+		f.descend(p, start, plan.None)
 	}
 }
 
-func (f *forest) hang(p *plan.Plan, node, parent int) {
+func (f *forest) descend(p *plan.Plan, node, parent int) {
 	from, n, mark := &p.Nodes[node], &f.nodes[node], len(f.loose)
 	*n = rooted{parent: parent, below: from.Rels}
-	if from.On != plan.None {
-		n.filtered = p.Filters[from.On].Rels
+	if from.Filter != plan.None {
+		n.filtered = p.Filters[from.Filter].Rels
 	}
 	own := from.Rels
 	for a := from.FirstArc; a != plan.None; a = p.Arcs[a].Next {
@@ -75,7 +77,7 @@ func (f *forest) hang(p *plan.Plan, node, parent int) {
 			own |= p.Nodes[to].Rels
 		}
 		if to != parent {
-			f.hang(p, to, node)
+			f.descend(p, to, node)
 			n.below |= f.nodes[to].below
 			rels := f.nodes[to].below | f.bundles[f.nodes[to].own].rels
 			f.loose = append(f.loose, f.add(armBundle, node, uint32(a), noBundle, rels))
@@ -112,9 +114,9 @@ func (f *forest) add(kind bundleKind, node int, first, second uint32, rels algeb
 	return uint32(len(f.bundles) - 1)
 }
 
-// summit climbs from one of a sub-plan's tables to the last node that the
+// top climbs from one of a sub-plan's tables to the last node that the
 // sub-plan needs. It returns nil if the tables are in several trees.
-func (f *forest) summit(node int, rels algebra.Rels) *rooted {
+func (f *forest) top(node int, rels algebra.Rels) *rooted {
 	n := &f.nodes[node]
 	for n.parent != plan.None && (!rels.Within(n.below) || f.nodes[n.parent].filters(rels)) {
 		n = &f.nodes[n.parent]

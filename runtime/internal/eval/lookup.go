@@ -6,6 +6,7 @@ import (
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/model/kernel"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
@@ -16,7 +17,7 @@ const openDomain = 100
 
 // keys multiplies a hub's product by the share of each region's keys that meet
 // some constraints. A key counts for as much as its rows in the given links do.
-func (e *Evaluator) keys(v *product, d *catalog.Domain, constraints []plan.Constraint, links []int) {
+func (e *Evaluator) keys(v *product, d *catalog.Domain, constraints []bind.Constraint, links []int) {
 	for i := range constraints {
 		c := &constraints[i]
 		shares := e.take(len(d.Sizes))
@@ -31,7 +32,7 @@ func (e *Evaluator) keys(v *product, d *catalog.Domain, constraints []plan.Const
 	}
 }
 
-func takesEveryKey(c *plan.Constraint) bool {
+func takesEveryKey(c *bind.Constraint) bool {
 	return len(c.Cover) == 1 && c.Cover[0].Lo == 0 && int(c.Cover[0].Hi) >= c.Column.Histogram.Buckets()-1
 }
 
@@ -47,7 +48,7 @@ func addNewer(shares []float32, d *catalog.Domain) {
 
 // weigh corrects regions' shares for keys whose fanouts are not the mean. Each key
 // adds its own weight, up to the whole region, so fewer keys never weigh more.
-func (e *Evaluator) weigh(shares []float32, d *catalog.Domain, c *plan.Constraint, links []int) {
+func (e *Evaluator) weigh(shares []float32, d *catalog.Domain, c *bind.Constraint, links []int) {
 	x, touched := d.Exact, e.masks[:(len(shares)+63)/64]
 	kernel.NonZero(touched, shares)
 	known, weights := e.take(len(shares)), e.take(len(shares))
@@ -100,7 +101,7 @@ func (e *Evaluator) counted(n *plan.Node, m mode) []int {
 
 func (e *Evaluator) addCounted(n *plan.Node) {
 	for a := n.FirstArc; a != plan.None; a = e.p.Arcs[a].Next {
-		if arc := &e.p.Arcs[a]; arc.Link != nil && !arc.Link.Identity && arc.Link != n.Met && e.p.Nodes[arc.To].Rels&e.without == 0 {
+		if arc := &e.p.Arcs[a]; arc.Link != nil && !arc.Link.Identity && arc.Link != n.Overlapping && e.p.Nodes[arc.To].Rels&e.without == 0 {
 			e.links = append(e.links, arc.Link.InDomain)
 		}
 	}

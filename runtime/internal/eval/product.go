@@ -77,7 +77,7 @@ func (s *stack) multiply(v *product, by []float32, bound float32) {
 		kernel.Mul(dst, src, by)
 	}
 	v.bound *= bound
-	s.tame(v)
+	s.keepInRange(v)
 }
 
 // combine multiplies v by another product of the same node.
@@ -91,7 +91,7 @@ func (s *stack) combine(v, by *product) {
 	s.multiply(v, by.data, by.bound)
 }
 
-func (s *stack) tame(v *product) {
+func (s *stack) keepInRange(v *product) {
 	if v.bound > maxBound || v.steps > maxSteps {
 		s.normalize(v)
 	}

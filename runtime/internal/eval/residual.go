@@ -2,6 +2,7 @@ package eval
 
 import (
 	"github.com/glue-cardest/glue/internal/model/valueset"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -29,28 +30,29 @@ func (e *Evaluator) closed(r *plan.Residual, base float64) float64 {
 func (e *Evaluator) byStratum(r *plan.Residual) float64 {
 	a, b := &e.p.Nodes[r.A.Node], &e.p.Nodes[r.B.Node]
 	rows := 0.0
+	e.closing = [2]*plan.Node{a, b}
 	for _, s := range a.Domain.Strata {
-		a.Mask, b.Mask = s.Mask, s.Mask
-		if count := e.branches(e.p.Branching); a == b {
+		e.stratum = s.Mask
+		if count := e.branches(e.p.Disjunctive); a == b {
 			rows += count
 		} else {
 			rows += count / max(1, s.Keys)
 		}
 	}
-	a.Mask, b.Mask = nil, nil
+	e.stratum = nil
 	return rows
 }
 
 func (e *Evaluator) bySlice(r *plan.Residual, op schema.Op) float64 {
 	// A filter leaves few values, and slices of those are all but exact.
-	if a, b := &e.p.Filters[e.p.Nodes[r.A.Node].On], &e.p.Filters[e.p.Nodes[r.B.Node].On]; b.Share < a.Share/4 && op != schema.Equal {
+	if a, b := e.filterAt(e.p.Nodes[r.A.Node].Filter), e.filterAt(e.p.Nodes[r.B.Node].Filter); b.Share < a.Share/4 && op != schema.Equal {
 		r, op = &plan.Residual{A: r.B, B: r.A}, op.Flip()
 	}
-	rows, mark := 0.0, e.p.Mark()
-	for s := e.p.Slice(r.A.Column, e.allowed(r.A), op, r.B.Column, e.allowed(r.B), e.weighBuckets(r.A)); s.Next(); e.p.Release(mark) {
+	rows, mark := 0.0, e.mark()
+	for s := e.store.Slice(r.A.Column, e.allowed(r.A), op, r.B.Column, e.allowed(r.B), e.weighBuckets(r.A)); s.Next(); e.undo(mark) {
 		rows += s.Chance * e.within(r, s.A, s.B)
 	}
-	e.p.Release(mark)
+	e.undo(mark)
 	return rows
 }
 
@@ -72,7 +74,7 @@ func (e *Evaluator) weighBuckets(s plan.Site) []float64 {
 
 // allowed returns the values of a column that its node's filter lets through.
 func (e *Evaluator) allowed(s plan.Site) valueset.Set {
-	if c := e.p.Filters[e.p.Nodes[s.Node].On].Find(s.Column); c != nil {
+	if c := e.filterAt(e.p.Nodes[s.Node].Filter).Find(s.Column); c != nil {
 		return c.Set
 	}
 	return valueset.NotNull()
@@ -80,18 +82,15 @@ func (e *Evaluator) allowed(s plan.Site) valueset.Set {
 
 // within returns the rows of the query's trees with a residual's two columns in the given sets.
 func (e *Evaluator) within(r *plan.Residual, a, b valueset.Set) float64 {
-	p := e.p
-	x, y := p.Nodes[r.A.Node].On, p.Nodes[r.B.Node].On
-	mark, wasX, wasY := p.Mark(), p.Filters[x].Bound, p.Filters[y].Bound
-	e.extra = [2]plan.Constraint{{Column: r.A.Column, Set: a}, {Column: r.B.Column, Set: b}}
+	x, y, mark := e.p.Nodes[r.A.Node].Filter, e.p.Nodes[r.B.Node].Filter, e.mark()
+	e.extra = [2]bind.Constraint{{Column: r.A.Column, Set: a}, {Column: r.B.Column, Set: b}}
 	if x == y {
-		p.Filters[x].Bound = p.Vary(x, plan.Change{Extra: e.extra[:]})
+		e.replace(x, e.store.Vary(x, bind.Change{Extra: e.extra[:]}))
 	} else {
-		p.Filters[x].Bound = p.Vary(x, plan.Change{Extra: e.extra[:1]})
-		p.Filters[y].Bound = p.Vary(y, plan.Change{Extra: e.extra[1:]})
+		e.replace(x, e.store.Vary(x, bind.Change{Extra: e.extra[:1]}))
+		e.replace(y, e.store.Vary(y, bind.Change{Extra: e.extra[1:]}))
 	}
-	rows := e.branches(e.p.Branching)
-	p.Filters[x].Bound, p.Filters[y].Bound = wasX, wasY
-	p.Release(mark)
+	rows := e.branches(e.p.Disjunctive)
+	e.undo(mark)
 	return rows
 }

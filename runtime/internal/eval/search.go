@@ -5,6 +5,7 @@ import (
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/internal/model/kernel"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -24,25 +25,27 @@ type Search struct {
 
 	shared, alone Evaluator
 	plans         plan.Set
-	whole         *plan.Plan
+	bindings      bind.Set
+	binding       *bind.Binding
+	whole         *plan.Plan // of binding
 	separable     bool
 	memo          memo
 	forest
 }
 
 // Start begins a search among the sub-plans of a bound query.
-func (s *Search) Start(set *plan.Set) {
-	p := &set.Plans[0]
-	s.whole, s.separable = p, len(set.Plans) == 1 && p.Separable && len(p.Pins) == 0
+func (s *Search) Start(set *bind.Set) {
+	b := &set.Bindings[0]
+	s.binding, s.whole, s.separable = b, b.Plan, len(set.Bindings) == 1 && b.Plan.Separable && len(b.Uniques) == 0
 	s.shared.Plugins, s.alone.Plugins = s.Plugins, s.Plugins
 	if s.separable {
 		s.forget()
-		s.plant(p)
+		s.root(b)
 	}
 }
 
 func (s *Search) forget() {
-	s.shared.begin(s.whole)
+	s.shared.begin(s.binding)
 	s.memo.reset()
 }
 
@@ -56,15 +59,15 @@ func (s *Search) Estimate(rels algebra.Rels) (float64, error) {
 	if err := s.plans.BuildJoin(s.whole.Query, rels, s.whole.Extrapolate); err != nil {
 		return 0, err
 	}
-	if err := s.plans.Bind(); err != nil {
+	if err := s.bindings.Bind(&s.plans); err != nil {
 		return 0, err
 	}
-	return s.alone.Estimate(&s.plans), nil
+	return s.alone.Estimate(&s.bindings), nil
 }
 
 // subtree returns the rows of a sub-plan, or NaN if it is no subtree.
 func (s *Search) subtree(rels algebra.Rels) float64 {
-	n := s.summit(int(s.whole.NodeOf[rels.First()]), rels)
+	n := s.top(int(s.whole.NodeOf[rels.First()]), rels)
 	if n == nil {
 		return math.NaN()
 	}
@@ -137,14 +140,14 @@ func (s *Search) own(node int, rels algebra.Rels) *product {
 		e.multiply(v, n.Domain.Joinable, 1)
 	}
 	if s.nodes[node].filters(rels) {
-		mark, bound := s.whole.Mark(), s.whole.Filters[n.On].Bound
-		if !s.whole.Filters[n.On].Rels.Within(rels) {
-			bound = s.whole.Vary(n.On, plan.Change{Without: ^rels})
+		mark, bound := e.mark(), s.binding.Filters[n.Filter]
+		if !s.whole.Filters[n.Filter].Rels.Within(rels) {
+			bound = e.store.Vary(n.Filter, bind.Change{Without: ^rels})
 		}
 		e.without = ^rels
 		e.filter(v, n, &bound, counting)
 		e.without = 0
-		s.whole.Release(mark)
+		e.undo(mark)
 	}
 	return v
 }

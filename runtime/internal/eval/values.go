@@ -8,6 +8,7 @@ import (
 	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/internal/model/valueset"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -15,29 +16,28 @@ import (
 const maxRuns = 96
 
 // addValues adds the values of a column that have a row in the result.
-func (e *Evaluator) addValues(out *distinct.Profile, g plan.Group, thin float64) {
+func (e *Evaluator) addValues(out *distinct.Profile, g plan.Group, kept float64) {
 	n, h := &e.p.Nodes[g.Node], g.Column.Histogram
-	if n.On == plan.None {
-		present := e.presence(g.Node, thin)
+	if n.Filter == plan.None {
+		present := e.presence(g.Node, kept)
 		e.addBuckets(out, h, 0, h.Buckets(), nil, &present)
 		return
 	}
 	// The filter on the column itself picks buckets; it does not thin them.
-	f, mark := &e.p.Filters[n.On], e.p.Mark()
-	was, cover := f.Bound, histogram.Cover(nil)
-	if c := f.Find(g.Column); c != nil {
-		cover, f.Bound = c.Cover, e.p.Vary(n.On, plan.Change{Omit: g.Column})
+	mark, cover := e.mark(), histogram.Cover(nil)
+	if c := e.filterAt(n.Filter).Find(g.Column); c != nil {
+		cover = c.Cover
+		e.replace(n.Filter, e.store.Vary(n.Filter, bind.Change{Omit: g.Column}))
 	}
-	if n.Table != nil && (f.Split || len(f.Terms) > 0 && n.Table.Frozen.Leaf != fbs.LeafKindHistogram) {
-		f.Bound = plan.Bound{}
-		joined := e.presence(g.Node, thin)
+	if f := e.filterAt(n.Filter); n.Table != nil && (f.Split || len(f.Terms) > 0 && n.Table.Frozen.Leaf != fbs.LeafKindHistogram) {
+		e.replace(n.Filter, bind.Filter{})
+		joined := e.presence(g.Node, kept)
 		e.addRuns(out, g, cover, &joined)
 	} else {
-		present := e.presence(g.Node, thin)
+		present := e.presence(g.Node, kept)
 		e.addBuckets(out, h, 0, h.Buckets(), cover, &present)
 	}
-	f.Bound = was
-	e.p.Release(mark)
+	e.undo(mark)
 }
 
 // addRuns is addBuckets where the leaf knows how the column depends on the filtered
@@ -46,7 +46,7 @@ func (e *Evaluator) addRuns(out *distinct.Profile, g plan.Group, cover histogram
 	n, h := &e.p.Nodes[g.Node], g.Column.Histogram
 	step := h.Listed()/maxRuns + 1
 	for lo := 0; lo < h.Listed()+step; lo += step {
-		mark, top := e.p.Mark(), e.top
+		mark, top := e.mark(), e.top
 		set, first, end := valueset.Set{Null: true}, h.Buckets()-1, h.Buckets()
 		if lo < h.Listed() {
 			hi, to := min(lo+step, h.Listed()), valueset.Cut{Side: valueset.Top}
@@ -54,10 +54,10 @@ func (e *Evaluator) addRuns(out *distinct.Profile, g plan.Group, cover histogram
 			if hi < h.Listed() {
 				to, _, _ = h.Value(hi).Cuts(h.Type)
 			}
-			set, first, end = e.p.Arena.Between(from, to), h.Bucket(lo), h.Bucket(hi)
+			set, first, end = e.store.Arena.Between(from, to), h.Bucket(lo), h.Bucket(hi)
 		}
-		e.extra[0] = plan.Constraint{Column: g.Column, Set: set}
-		filter, present := e.p.Vary(n.On, plan.Change{Omit: g.Column, Extra: e.extra[:1]}), start(len(joined.data))
+		e.extra[0] = bind.Constraint{Column: g.Column, Set: set}
+		filter, present := e.store.Vary(n.Filter, bind.Change{Omit: g.Column, Extra: e.extra[:1]}), start(len(joined.data))
 		e.filter(&present, n, &filter, existing)
 		e.run[0] = histogram.Piece{Lo: uint32(first), Hi: uint32(end), Share: 1}
 		shares := e.take(len(joined.data))
@@ -69,7 +69,7 @@ func (e *Evaluator) addRuns(out *distinct.Profile, g plan.Group, cover histogram
 		present.data, present.scale = shares, present.scale*joined.scale
 		e.addBuckets(out, h, first, end, cover, &present)
 		e.top = top
-		e.p.Release(mark)
+		e.undo(mark)
 	}
 }
 

@@ -53,7 +53,7 @@ func (e *Evaluator) absorb(v *product, node, except int, m mode) {
 		case p.Nodes[node].Table != nil:
 			e.fromHub(v, a, m)
 		case m&existing != 0:
-			e.anyFromTable(v, a, e.viewer(except), m)
+			e.anyFromTable(v, a, e.asker(except), m)
 		default:
 			e.fromTable(v, a, m)
 		}
@@ -63,38 +63,38 @@ func (e *Evaluator) absorb(v *product, node, except int, m mode) {
 // own multiplies v by what applies to a node itself.
 func (e *Evaluator) own(v *product, node int, m mode) {
 	n := &e.p.Nodes[node]
-	if n.On != plan.None {
-		e.filter(v, n, &e.p.Filters[n.On].Bound, m)
+	if n.Filter != plan.None {
+		e.filter(v, n, e.filterAt(n.Filter), m)
 	}
-	if n.Post != plan.None && m&matching == 0 {
-		e.filter(v, n, &e.p.Filters[n.Post].Bound, m)
+	if n.AfterJoin != plan.None && m&matching == 0 {
+		e.filter(v, n, e.filterAt(n.AfterJoin), m)
 	}
-	if n.Mask != nil {
-		e.multiply(v, n.Mask, 1)
+	if e.closes(n) {
+		e.multiply(v, e.stratum, 1)
 	}
-	if n.Adorned {
-		e.adorn(v, node, m)
+	if e.b.HasFactors(n) {
+		e.factors(v, node, m)
 	}
 }
 
-func (e *Evaluator) adorn(v *product, node int, m mode) {
+func (e *Evaluator) factors(v *product, node int, m mode) {
 	for i := range e.p.Factors {
 		if f := &e.p.Factors[i]; f.Node == node {
 			e.multiply(v, f.Vector, coding.MaxFactor)
 			v.scale *= f.Scale
 		}
 	}
-	for i := range e.p.Pins {
-		if pin := &e.p.Pins[i]; pin.Node == node {
+	for i := range e.b.Uniques {
+		if unique := &e.b.Uniques[i]; unique.Node == node {
 			keys := start(len(v.data))
-			e.box(&keys, &e.p.Nodes[node], &pin.Box)
-			v.scale *= min(1, pin.Most/max(1, e.sum(&keys, node)))
+			e.box(&keys, &e.p.Nodes[node], &unique.Box)
+			v.scale *= min(1, unique.Most/max(1, e.sum(&keys, node)))
 		}
 	}
 	for i := range e.p.Blocks {
 		switch b := &e.p.Blocks[i]; {
-		case b.Joined == node:
-			v.scale *= b.Thin
+		case b.RightTable == node:
+			v.scale *= e.b.Blocks[i].Selectivity
 		case b.Parent == node && b.Root == plan.None:
 			e.crossKeyless(v, i, m)
 		}
@@ -114,13 +114,13 @@ func (e *Evaluator) crossIdentity(v *product, a int, m mode) {
 
 // masksKeys reports whether a table's leaf will set the elements past its regions to zero.
 func (e *Evaluator) masksKeys(n *plan.Node) bool {
-	return n.On != plan.None && len(e.p.Filters[n.On].Terms) > 0 && !e.p.Filters[n.On].Split
+	return n.Filter != plan.None && len(e.filterAt(n.Filter).Terms) > 0 && !e.filterAt(n.Filter).Split
 }
 
 // fromTable multiplies a hub's product by the tuples that a key has through a table.
 func (e *Evaluator) fromTable(v *product, a int, m mode) {
 	arc := &e.p.Arcs[a]
-	if to := &e.p.Nodes[arc.To]; to.Degree == 1 && e.p.IsPlain(to) {
+	if to := &e.p.Nodes[arc.To]; to.Degree == 1 && e.isPlain(to) {
 		e.multiply(v, arc.Link.Fanouts, arc.Link.MaxFanout)
 		return
 	}
@@ -133,15 +133,15 @@ func (e *Evaluator) fromTable(v *product, a int, m mode) {
 func (e *Evaluator) fromHub(v *product, a int, m mode) {
 	arc := &e.p.Arcs[a]
 	hub := &e.p.Nodes[arc.To]
-	if e.p.IsPlain(hub) && hub.KeepsNull && hub.Degree == 1 {
+	if e.isPlain(hub) && hub.KeepsNull && hub.Degree == 1 {
 		return
 	}
-	if e.p.IsPlain(hub) && !hub.KeepsNull && hub.Degree == 2 && m&existing == 0 && arc.Link.Paired != nil {
+	if e.isPlain(hub) && !hub.KeepsNull && hub.Degree == 2 && m&existing == 0 && arc.Link.Paired != nil {
 		other := &e.p.Arcs[hub.FirstArc]
 		if hub.FirstArc == a^1 {
 			other = &e.p.Arcs[other.Next]
 		}
-		if to := &e.p.Nodes[other.To]; other.Block == plan.None && to.Degree == 1 && e.p.IsPlain(to) {
+		if to := &e.p.Nodes[other.To]; other.Block == plan.None && to.Degree == 1 && e.isPlain(to) {
 			e.multiply(v, arc.Link.Paired[other.Link.InDomain], other.Link.MaxFanout)
 			return
 		}
@@ -169,7 +169,7 @@ func (e *Evaluator) up(v *product, l *catalog.Link, want []float32) {
 	out := e.take(len(l.Domain.Sizes))
 	l.Up.Apply(out, v.data, want, e.masks[:])
 	v.data, v.state, v.bound = out, owned, v.bound*l.MaxFanout
-	e.tame(v)
+	e.keepInRange(v)
 }
 
 // down turns a hub's product into its message to a table.
@@ -183,13 +183,13 @@ func (e *Evaluator) down(v *product, l *catalog.Link, want []float32) {
 	v.data, v.state = out, owned
 }
 
-// viewer returns the link whose rows ask, across an arc, what their keys match.
-func (e *Evaluator) viewer(a int) *catalog.Link {
+// asker returns the link whose rows ask, across an arc, what their keys match.
+func (e *Evaluator) asker(a int) *catalog.Link {
 	switch {
 	case a == plan.None:
 		return nil
 	case e.p.Arcs[a].Link == nil:
-		return e.p.Blocks[e.p.Arcs[a].Block].Viewer
+		return e.p.Blocks[e.p.Arcs[a].Block].LeftKey
 	}
 	return e.p.Arcs[a].Link
 }

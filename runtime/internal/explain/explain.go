@@ -5,6 +5,7 @@ package explain
 
 import (
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/eval"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
@@ -14,17 +15,19 @@ import (
 type Explainer struct {
 	query *logic.Query
 	whole *plan.Set
+	bound *bind.Set // of whole
 	eval  *eval.Evaluator
 
-	joins []algebra.Join // as the plans take them
-	root  *Step
-	part  plan.Set
-	err   error
+	joins     []algebra.Join // as the plans take them
+	root      *Step
+	part      plan.Set
+	partBound bind.Set
+	err       error
 }
 
 // New builds a query's join tree and estimates its steps.
-func New(whole *plan.Set, e *eval.Evaluator) *Explainer {
-	x := &Explainer{query: whole.Plans[0].Query, whole: whole, eval: e, joins: whole.Joins()}
+func New(whole *plan.Set, bound *bind.Set, e *eval.Evaluator) *Explainer {
+	x := &Explainer{query: whole.Plans[0].Query, whole: whole, bound: bound, eval: e, joins: whole.Joins()}
 	x.root = x.finish(x.arrange(x.query.All()))
 	x.placeClauses()
 	x.measure(x.root, classes{})
@@ -45,12 +48,12 @@ func (x *Explainer) estimate(q *logic.Query, rels algebra.Rels, extrapolate bool
 		x.err = x.part.BuildJoin(q, rels, extrapolate)
 	}
 	if x.err == nil {
-		x.err = x.part.Bind()
+		x.err = x.partBound.Bind(&x.part)
 	}
 	if x.err != nil {
 		return 0
 	}
-	return x.eval.Estimate(&x.part)
+	return x.eval.Estimate(&x.partBound)
 }
 
 // measure sets the rows of a step, and of those below it.
@@ -62,7 +65,7 @@ func (x *Explainer) measure(s *Step, equal classes) {
 	case s.Operation == Limit:
 		s.Rows = x.query.Limited(s.Inputs[0].Rows)
 	case s.Operation == Group || s.Rels == x.query.All() && !x.query.Grouped:
-		s.Rows = x.eval.Estimate(x.whole)
+		s.Rows = x.eval.Estimate(x.bound)
 	default:
 		s.Rows = x.estimate(x.query, s.Rels, x.extrapolates())
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"
@@ -24,7 +25,7 @@ func (x *Explainer) Fallbacks() []string {
 	}
 	for i := range x.whole.Plans {
 		x.unmeasured(&x.whole.Plans[i], say)
-		x.unsplit(&x.whole.Plans[i], say)
+		x.unsplit(&x.bound.Bindings[i], say)
 	}
 	x.extrapolated(say)
 	for rel, r := range x.query.Rels {
@@ -52,11 +53,12 @@ func (x *Explainer) unmeasured(p *plan.Plan, say sayer) {
 }
 
 // unsplit names the conditions on several columns of a table that were not cut into boxes.
-func (x *Explainer) unsplit(p *plan.Plan, say sayer) {
-	for _, f := range p.Filters {
-		for a := f.FirstAtom; a != plan.None && !f.Split && f.Weight > 0; a = p.Atoms[a].Next {
-			if atom := p.Atoms[a]; atom.Column == nil && x.query.Conds[atom.Cond].Kind != logic.Opaque {
-				say("%s has too many cases, so its columns are taken to be independent", x.text(atom.Cond, 0))
+func (x *Explainer) unsplit(b *bind.Binding, say sayer) {
+	p := b.Plan
+	for i, f := range b.Filters {
+		for a := p.Filters[i].FirstConjunct; a != plan.None && !f.Split && f.Weight > 0; a = p.Conjuncts[a].Next {
+			if conjunct := p.Conjuncts[a]; conjunct.Column == nil && x.query.Conds[conjunct.Cond].Kind != logic.Opaque {
+				say("%s has too many cases, so its columns are taken to be independent", x.text(conjunct.Cond, 0))
 			}
 		}
 	}

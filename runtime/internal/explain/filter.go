@@ -82,12 +82,12 @@ func (x *Explainer) pricedBy(cond int) string {
 	}
 	for i := range x.whole.Plans {
 		p := &x.whole.Plans[i]
-		if filter, atom := findAtom(p, cond); atom != nil {
+		if filter, conjunct := findConjunct(p, cond); conjunct != nil {
 			node := &p.Nodes[p.Filters[filter].Node]
-			if node.Post == filter {
-				return x.atomText(node, atom) + ", after its outer join"
+			if node.AfterJoin == filter {
+				return x.conjunctText(node, conjunct) + ", after its outer join"
 			}
-			return x.atomText(node, atom)
+			return x.conjunctText(node, conjunct)
 		}
 		if slices.ContainsFunc(p.Guesses, func(g plan.Guess) bool { return g.Cond == cond }) && c.Rels != 0 {
 			return "each column alone"
@@ -102,11 +102,11 @@ func (x *Explainer) pricedBy(cond int) string {
 	return "logic alone"
 }
 
-func findAtom(p *plan.Plan, cond int) (filter int, found *plan.Atom) {
+func findConjunct(p *plan.Plan, cond int) (filter int, found *plan.Conjunct) {
 	for i, f := range p.Filters {
-		for a := f.FirstAtom; a != plan.None; a = p.Atoms[a].Next {
-			if atom := &p.Atoms[a]; atom.Cond == cond && !atom.Elsewhere {
-				return i, atom
+		for a := f.FirstConjunct; a != plan.None; a = p.Conjuncts[a].Next {
+			if conjunct := &p.Conjuncts[a]; conjunct.Cond == cond && !conjunct.Implied {
+				return i, conjunct
 			}
 		}
 	}
@@ -122,8 +122,8 @@ func isResidual(p *plan.Plan, r plan.Residual, c *logic.Cond) bool {
 
 var leafNames = map[fbs.LeafKind]string{fbs.LeafKindHistogram: "histogram", fbs.LeafKindSPN: "SPN", fbs.LeafKindSample: "sample"}
 
-func (x *Explainer) atomText(n *plan.Node, atom *plan.Atom) string {
-	switch c := atom.Column; {
+func (x *Explainer) conjunctText(n *plan.Node, conjunct *plan.Conjunct) string {
+	switch c := conjunct.Column; {
 	case c != nil && c.Placement == fbs.PlacementKey:
 		return "key directory of " + hubText(c.Link.Domain)
 	case c != nil && c.Link != nil:

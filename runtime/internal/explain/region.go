@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/internal/model/region"
-	"github.com/glue-cardest/glue/runtime/internal/plan"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 )
 
 // maxRegions is how many regions of each table are named.
@@ -55,13 +55,13 @@ func (x *Explainer) shares() [][]float64 {
 	shares := make([][]float64, len(x.query.Rels))
 	total := x.estimate(x.query, x.query.All(), x.extrapolates())
 	for i := 0; i < len(x.part.Plans) && total > 0; i++ {
-		p, weight := &x.part.Plans[i], x.eval.Estimate(&plan.Set{Plans: x.part.Plans[i : i+1]})/total
+		p, weight := &x.part.Plans[i], x.eval.Estimate(&bind.Set{Bindings: x.partBound.Bindings[i : i+1]})/total
 		for rel := range shares {
 			node := int(p.NodeOf[rel])
 			if p.Nodes[node].Block != 0 || i > 0 && shares[rel] == nil {
 				continue
 			}
-			rows := x.eval.Contributions(p, node)
+			rows := x.eval.Contributions(&x.partBound.Bindings[i], node)
 			if i == 0 {
 				shares[rel] = make([]float64, len(rows))
 			}

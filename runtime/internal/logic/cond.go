@@ -48,6 +48,9 @@ type Cond struct {
 	Size, Depth  int
 }
 
+// IsJunction reports whether the condition is an And or an Or over several columns.
+func (c *Cond) IsJunction() bool { return !c.Single && (c.Kind == And || c.Kind == Or) }
+
 // OperandsOf returns the conditions under an And or an Or.
 func (q *Query) OperandsOf(c *Cond) []int { return q.Operands[c.First : c.First+c.Count] }
 

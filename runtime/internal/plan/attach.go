@@ -35,8 +35,8 @@ func (b *builder) attachBlocks() {
 			b.attachLoosely(j, around)
 		}
 		block := &b.Blocks[j.block]
-		block.Post = block.Kind != algebra.Left && b.Nodes[b.leftTable(j.block)].Block != around
-		b.Posted = b.Posted || block.Post
+		block.AfterJoin = block.Kind != algebra.Left && b.Nodes[b.leftTable(j.block)].Block != around
+		b.FiltersAfterJoin = b.FiltersAfterJoin || block.AfterJoin
 	}
 }
 
@@ -67,7 +67,7 @@ func (b *builder) weakenNotIn(j *join) {
 func (b *builder) leftTable(block int) int {
 	parent := b.Blocks[block].Parent
 	for a := b.Nodes[parent].FirstArc; b.Nodes[parent].Table == nil && a != None; a = b.Arcs[a].Next {
-		if b.Arcs[a].Link == b.Blocks[block].Viewer {
+		if b.Arcs[a].Link == b.Blocks[block].LeftKey {
 			return b.Arcs[a].To
 		}
 	}
@@ -103,16 +103,16 @@ func (b *builder) better(block int, k, than key) bool {
 		return len(k.left.Columns) > len(than.left.Columns)
 	case k.left.Domain != than.left.Domain:
 		return k.left.Domain.Total > than.left.Domain.Total
-	case b.isGated(block, k.leftRel) != b.isGated(block, than.leftRel):
-		return b.isGated(block, k.leftRel)
+	case b.filtersLeft(block, k.leftRel) != b.filtersLeft(block, than.leftRel):
+		return b.filtersLeft(block, k.leftRel)
 	}
 	// Of several tables with the same key, the one with most rows a key sees it as the join does.
 	return k.left.Table.Total > than.left.Table.Total
 }
 
-// isGated reports whether a block's ON has a condition on one table of its left side.
-func (b *builder) isGated(block, rel int) bool {
-	return slices.ContainsFunc(b.clauses, func(c clause) bool { return c.role == gate && c.block == block && c.rels == 1<<rel })
+// filtersLeft reports whether a block's ON has a condition on one table of its left side.
+func (b *builder) filtersLeft(block, rel int) bool {
+	return slices.ContainsFunc(b.clauses, func(c clause) bool { return c.role == leftFilter && c.block == block && c.rels == 1<<rel })
 }
 
 // gives reports whether a block's equalities match every column of a key.
@@ -137,7 +137,7 @@ func (b *builder) matchesAt(c *clause, block int, k key, at int) bool {
 
 func (b *builder) attachByKey(block int, k key) {
 	left, right := int(b.NodeOf[k.leftRel]), int(b.NodeOf[k.rightRel])
-	gated := false
+	filtered := false
 	for i := range b.clauses {
 		c := &b.clauses[i]
 		for at := range k.left.Columns {
@@ -145,10 +145,10 @@ func (b *builder) attachByKey(block int, k key) {
 				c.role = settled
 			}
 		}
-		gated = gated || c.role == gate && c.block == block
+		filtered = filtered || c.role == leftFilter && c.block == block
 	}
 	var parent int
-	if gated {
+	if filtered {
 		parent = b.addHub(k.left.Domain, None, true)
 		b.connect(left, parent, k.left, block)
 	} else {
@@ -159,12 +159,12 @@ func (b *builder) attachByKey(block int, k key) {
 	// NOT IN must learn whether the subquery has a NULL.
 	b.Nodes[root].KeepsNull = b.Blocks[block].Kind == algebra.NotIn && (!joins || b.Nodes[root].KeepsNull)
 	b.connect(parent, root, nil, block)
-	b.Nodes[right].Adorned = true
+	b.Nodes[right].HasFactors = true
 	if len(k.left.Columns) == 1 {
-		b.ensureFilter(&b.Nodes[root].On, root) // for the left side's filter on the key
+		b.ensureFilter(&b.Nodes[root].Filter, root) // for the left side's filter on the key
 	}
 	at := &b.Blocks[block]
-	at.Parent, at.Root, at.Viewer, at.Joined = parent, root, k.left, right
+	at.Parent, at.Root, at.LeftKey, at.RightTable = parent, root, k.left, right
 }
 
 // attachLoosely hangs a block that has no key from a table of its left side.
@@ -176,13 +176,13 @@ func (b *builder) attachLoosely(j *join, around int) {
 		}
 	}
 	for i := range b.clauses {
-		if c := &b.clauses[i]; c.role == attachment && c.block == j.block && c.rels.Within(b.rels) && block.Reach == 0 {
+		if c := &b.clauses[i]; c.role == attachment && c.block == j.block && c.rels.Within(b.rels) && block.MatchShare == 0 {
 			left, right := c.a.Column, c.b.Column
 			values := float64(max(1, right.Frozen.Distinct))
 			block.Parent = int(b.NodeOf[c.a.Rel])
-			block.Reach = notNull(left) * min(1, values/float64(max(1, left.Frozen.Distinct)))
-			block.Repeats = max(1, right.Table.Total*notNull(right)/values)
+			block.MatchShare = left.NotNull() * min(1, values/float64(max(1, left.Frozen.Distinct)))
+			block.RowsPerValue = max(1, right.Table.Total*right.NotNull()/values)
 		}
 	}
-	b.Nodes[block.Parent].Adorned = true
+	b.Nodes[block.Parent].HasFactors = true
 }

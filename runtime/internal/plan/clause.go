@@ -10,14 +10,14 @@ import (
 type role uint8
 
 const (
-	equality   role = iota // joins two tables of one block
-	attachment             // joins a block to its left side; A is the left column
-	onFilter               // filters one table
-	postFilter             // filters one table after its outer join
-	gate                   // is in a join's ON, but on its left side alone
-	residual               // compares two of the query's own tables in another way
-	guess                  // anything else
-	settled                // is a key of its block's join
+	equality    role = iota // joins two tables of one block
+	attachment              // joins a block to its left side; A is the left column
+	tableFilter             // filters one table
+	afterFilter             // filters one table after its outer join
+	leftFilter              // is in a join's ON, but on its left side alone
+	residual                // compares two of the query's own tables in another way
+	guess                   // anything else
+	settled                 // is a key of its block's join
 )
 
 // clause is a conjunct with its columns resolved.
@@ -53,7 +53,7 @@ func (b *builder) sortClauses() {
 		}
 		switch {
 		case c.rels&null != 0 && (cond.Strict&null != 0 || cond.Kind == logic.Columns):
-			b.Blocks[c.block].Never = true
+			b.Blocks[c.block].Empty = true
 		case c.rels != 0 && (c.rels.Within(null) || c.rels.Within(waiting) && cond.Strict == 0):
 		default:
 			c.role = b.roleOf(&c, cond)
@@ -109,11 +109,11 @@ func (b *builder) roleOf(c *clause, cond *logic.Cond) role {
 	}
 	switch within := c.rels & b.Blocks[c.block].Rels; {
 	case within == 0 && c.rels != 0:
-		return gate
+		return leftFilter
 	case c.rels.Count() != 1 || cond.Kind == logic.Columns:
 		return guess
 	case int(b.blockOf[c.rels.First()]) == c.block:
-		return onFilter
+		return tableFilter
 	}
-	return postFilter
+	return afterFilter
 }

@@ -153,7 +153,7 @@ func (b *builder) closestPair(class int) [2]int {
 			if p.class != class || q.class != class || !b.isJoined(x) || !b.isJoined(y) || b.impliedRoot(x) == b.impliedRoot(y) {
 				continue
 			}
-			score := count(p.Rel != q.Rel)<<1 | count(keyDomain(p.Column) == nil || keyDomain(p.Column) != keyDomain(q.Column))
+			score := count(p.Rel != q.Rel)<<1 | count(p.Column.KeyDomain() == nil || p.Column.KeyDomain() != q.Column.KeyDomain())
 			score = ((score<<6|int(b.rank[p.Rel]))<<6|int(b.rank[q.Rel]))<<1 | count(p.Column.Index > q.Column.Index)
 			if best[0] == None || score < bestScore {
 				best, bestScore = [2]int{x, y}, score
@@ -165,13 +165,13 @@ func (b *builder) closestPair(class int) [2]int {
 
 // addNodes makes the nodes of the tables and the chosen hubs.
 func (b *builder) addNodes() {
-	b.resized, b.pinnable = false, false
+	b.Resized, b.CompositeKeys = false, false
 	for _, rel := range b.ranked {
 		if r := &b.Query.Rels[rel]; int(b.same[rel]) == rel {
 			b.NodeOf[rel] = int16(b.addNode(Node{Table: r.Table, Regions: &r.Table.Regions, Block: int(b.blockOf[rel])}))
-			b.resized = b.resized || r.Scale != 1
+			b.Resized = b.Resized || r.Scale != 1
 			for _, key := range r.Table.Frozen.Unique {
-				b.pinnable = b.pinnable || len(key.Columns) > 1
+				b.CompositeKeys = b.CompositeKeys || len(key.Columns) > 1
 			}
 		}
 	}

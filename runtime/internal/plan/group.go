@@ -48,7 +48,7 @@ func (b *builder) placeGroups() {
 	for i := range b.Groups {
 		b.moveBeside(&b.Groups[i])
 	}
-	b.findFinest()
+	b.findDeterminant()
 }
 
 // moveBeside moves a group that is alone on its table to an equal column of another
@@ -66,22 +66,22 @@ func (b *builder) moveBeside(g *Group) {
 	}
 	for _, m := range b.members {
 		node := int(b.NodeOf[m.Rel])
-		if m.class == class && node != g.Table && keyDomain(m.Column) != nil && slices.ContainsFunc(b.Groups, func(x Group) bool { return x.Table == node }) {
+		if m.class == class && node != g.Table && m.Column.KeyDomain() != nil && slices.ContainsFunc(b.Groups, func(x Group) bool { return x.Table == node }) {
 			*g = Group{b.site(m.Col), node}
 			return
 		}
 	}
 }
 
-func (b *builder) findFinest() {
+func (b *builder) findDeterminant() {
 	var tables algebra.Rels
 	for _, g := range b.Groups {
 		tables |= b.Nodes[g.Table].Rels
 	}
-	b.Finest = None
+	b.Determinant = None
 	for _, rel := range b.ranked {
 		if node := int(b.NodeOf[rel]); b.blockOf[rel] == 0 && tables.Within(b.fixedBy(node, None)) {
-			b.Finest = node
+			b.Determinant = node
 			return
 		}
 	}

@@ -74,7 +74,7 @@ func count(b bool) int {
 
 func (b *builder) addBlock(kind algebra.JoinKind, rels algebra.Rels) int {
 	block := len(b.Blocks)
-	b.Blocks = append(b.Blocks, Block{Kind: kind, Rels: rels, Parent: None, Root: None, Joined: None, Gate: None})
+	b.Blocks = append(b.Blocks, Block{Kind: kind, Rels: rels, Parent: None, Root: None, RightTable: None, LeftFilter: None})
 	for ; rels != 0; rels &= rels - 1 {
 		b.blockOf[rels.First()] = int8(block)
 	}

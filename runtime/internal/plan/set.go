@@ -55,16 +55,6 @@ func (s *Set) build(q *logic.Query, rels algebra.Rels, extrapolate bool) error {
 	}
 }
 
-// Bind looks up the values of every plan's filters.
-func (s *Set) Bind() error {
-	for i := range s.Plans {
-		if err := s.Plans[i].bind(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // builder is the working memory of Build.
 type builder struct {
 	*Plan
@@ -95,10 +85,10 @@ func (b *builder) build(p *Plan, rels algebra.Rels, halves uint64) int {
 	b.attachBlocks()
 	b.placeFilters()
 	b.placeResiduals()
-	b.addMeetings()
+	b.addOverlaps()
 	b.placeGroups()
 	b.findTrees()
-	p.Separable = p.Separable && !p.resized && len(p.Blocks) == 1 && len(p.Residuals)+len(p.Guesses)+len(p.Factors) == 0
+	p.Separable = p.Separable && !p.Resized && len(p.Blocks) == 1 && len(p.Residuals)+len(p.Guesses)+len(p.Factors) == 0
 	return met
 }
 

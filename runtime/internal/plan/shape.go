@@ -93,7 +93,7 @@ func (b *builder) addFactors() {
 		m := &b.matches[i]
 		for at, vector := range m.shape.Factors {
 			node := int(b.NodeOf[m.rels[at]])
-			b.Nodes[node].Adorned = true
+			b.Nodes[node].HasFactors = true
 			f := Factor{Node: node, Vector: vector, Scale: 1}
 			if at == 0 {
 				f.Scale = m.shape.Scale
@@ -103,12 +103,12 @@ func (b *builder) addFactors() {
 	}
 }
 
-// addMeetings corrects each hub where a unique key that does not own it meets one
+// addOverlaps corrects each hub where a unique key that does not own it meets one
 // other link, so that an unfiltered foreign-key join is exact there too.
-func (b *builder) addMeetings() {
+func (b *builder) addOverlaps() {
 	for n := range b.Nodes {
 		hub := &b.Nodes[n]
-		if hub.Table != nil || !hub.Domain.HasMeetings {
+		if hub.Table != nil || !hub.Domain.HasOverlaps {
 			continue
 		}
 		b.Separable = false
@@ -123,12 +123,12 @@ func (b *builder) addMeetings() {
 		if found != 2 {
 			continue
 		}
-		if links[0].Meets == nil || links[1].Meets != nil && links[1].Index < links[0].Index {
+		if links[0].Overlaps == nil || links[1].Overlaps != nil && links[1].Index < links[0].Index {
 			links[0], links[1] = links[1], links[0]
 		}
-		if meets := links[0].Meets; meets != nil && meets[links[1].InDomain] != nil {
-			hub.Adorned, hub.Met = true, links[0]
-			b.Factors = append(b.Factors, Factor{Node: n, Vector: meets[links[1].InDomain], Scale: 1})
+		if overlaps := links[0].Overlaps; overlaps != nil && overlaps[links[1].InDomain] != nil {
+			hub.HasFactors, hub.Overlapping = true, links[0]
+			b.Factors = append(b.Factors, Factor{Node: n, Vector: overlaps[links[1].InDomain], Scale: 1})
 		}
 	}
 }

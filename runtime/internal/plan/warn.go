@@ -43,9 +43,9 @@ func (p *Plan) warn(say func(string)) {
 			say(p.describeEquality(c.A, c.B))
 		case c.Kind == logic.Columns:
 			say(fmt.Sprintf("%s %s %s is priced from the two columns alone, whatever else is filtered", q.Name(c.A), c.Op, q.Name(c.B)))
-		case g.Gate && c.Kind != logic.Opaque:
+		case g.OnLeft && c.Kind != logic.Opaque:
 			say("a condition in ON, on a table that is not the join's own left table, is priced as if it were independent of the join")
-		case isJunction(c):
+		case c.IsJunction():
 			say("a condition with OR across tables is priced as if its columns were independent")
 		}
 	}
@@ -56,7 +56,7 @@ func (p *Plan) warn(say func(string)) {
 
 func (p *Plan) warnOpaque(c *logic.Cond, say func(string)) {
 	switch {
-	case isJunction(c):
+	case c.IsJunction():
 		for _, operand := range p.Query.OperandsOf(c) {
 			p.warnOpaque(&p.Query.Conds[operand], say)
 		}

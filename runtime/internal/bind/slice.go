@@ -1,4 +1,4 @@
-package plan
+package bind
 
 import (
 	"sort"
@@ -19,7 +19,7 @@ type Slices struct {
 	A, B   valueset.Set // the current slice's filters
 	Chance float64      // that a pair which passes both meets the comparison
 
-	plan     *Plan
+	store    *Store
 	a, b     *catalog.Column
 	op       schema.Op
 	from, to valueset.Cut
@@ -30,27 +30,27 @@ type Slices struct {
 // Slice starts a walk. The values of a and b are known to lie in the given sets.
 // The operator is not <>, which is the complement of =. The slices have equal
 // shares of below, which adds up a weight over a's buckets.
-func (p *Plan) Slice(a *catalog.Column, inA valueset.Set, op schema.Op, b *catalog.Column, inB valueset.Set, below []float64) Slices {
-	s := Slices{plan: p, a: a, b: b, op: op, below: below}
+func (s *Store) Slice(a *catalog.Column, inA valueset.Set, op schema.Op, b *catalog.Column, inB valueset.Set, below []float64) Slices {
+	w := Slices{store: s, a: a, b: b, op: op, below: below}
 	if len(inA.Intervals) == 0 || len(inB.Intervals) == 0 || b.Histogram.Listed() == 0 {
-		return s
+		return w
 	}
-	s.from, s.to = inA.Intervals[0].Lo, inA.Intervals[len(inA.Intervals)-1].Hi
+	w.from, w.to = inA.Intervals[0].Lo, inA.Intervals[len(inA.Intervals)-1].Hi
 	if op != schema.Equal && a.Type == b.Type {
 		// Spend the slices where some value of b can match.
 		least, _, _ := b.Histogram.Value(0).Cuts(a.Type)
 		_, greatest, _ := b.Histogram.Value(b.Histogram.Listed() - 1).Cuts(a.Type)
 		if op >= schema.Greater {
-			s.from = later(s.from, later(least, inB.Intervals[0].Lo))
+			w.from = later(w.from, later(least, inB.Intervals[0].Lo))
 		} else {
-			s.to = earlier(s.to, earlier(greatest, inB.Intervals[len(inB.Intervals)-1].Hi))
+			w.to = earlier(w.to, earlier(greatest, inB.Intervals[len(inB.Intervals)-1].Hi))
 		}
 	}
 	h := a.Histogram
-	if lo, hi := h.Rank(s.from), h.Rank(s.to); hi-lo > quantiles {
-		s.step = (s.rowsBelow(hi) - s.rowsBelow(lo)) / quantiles
+	if lo, hi := h.Rank(w.from), h.Rank(w.to); hi-lo > quantiles {
+		w.step = (w.rowsBelow(hi) - w.rowsBelow(lo)) / quantiles
 	}
-	return s
+	return w
 }
 
 func later(x, y valueset.Cut) valueset.Cut {
@@ -79,17 +79,17 @@ func (s *Slices) Next() bool {
 	for valueset.Compare(s.from, s.to) < 0 {
 		lo := s.from
 		middle := s.advance()
-		s.A = s.plan.Arena.Between(lo, s.from)
+		s.A = s.store.Arena.Between(lo, s.from)
 		values := s.values(s.a, s.A)
 		if values == 0 {
 			continue
 		}
 		if s.op != schema.Equal {
 			below, above, _ := middle.Cuts(s.b.Type)
-			s.B, s.Chance = s.plan.Arena.Compared(s.op.Flip(), below, above), 1
+			s.B, s.Chance = s.store.Arena.Compared(s.op.Flip(), below, above), 1
 			return true
 		}
-		s.B = s.plan.Arena.Between(s.convert(lo), s.convert(s.from))
+		s.B = s.store.Arena.Between(s.convert(lo), s.convert(s.from))
 		s.Chance = 1 / max(1, values, s.values(s.b, s.B))
 		return true
 	}
@@ -140,14 +140,14 @@ func (s *Slices) convert(c valueset.Cut) valueset.Cut {
 }
 
 func (s *Slices) values(c *catalog.Column, set valueset.Set) float64 {
-	return c.Histogram.Values(s.plan.peek(c, set))
+	return c.Histogram.Values(s.store.peek(c, set))
 }
 
-// peek returns a set's cover, which lasts until the plan binds anything else.
-func (p *Plan) peek(c *catalog.Column, set valueset.Set) histogram.Cover {
-	start := len(p.pieces)
-	p.pieces = c.Histogram.AppendCover(p.pieces, set, 0)
-	cover := p.pieces[start:]
-	p.pieces = p.pieces[:start]
+// peek returns a set's cover, which lasts until the store binds anything else.
+func (s *Store) peek(c *catalog.Column, set valueset.Set) histogram.Cover {
+	start := len(s.pieces)
+	s.pieces = c.Histogram.AppendCover(s.pieces, set, 0)
+	cover := s.pieces[start:]
+	s.pieces = s.pieces[:start]
 	return cover
 }
