@@ -1,6 +1,7 @@
 package laws
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -27,43 +28,27 @@ func TestOrderDoesNotMatter(t *testing.T) {
 
 func TestNarrowerFilterNeverRaises(t *testing.T) {
 	t.Parallel()
-	t.Run("trees", func(t *testing.T) { forShapes(t, exactShapes, everyFamily, 2, narrowerNeverRaises(1, 1)) })
-	t.Run("others", func(t *testing.T) { forShapes(t, approximateShapes, everyFamily, 3, narrowerNeverRaises(0, sliced)) })
+	t.Run("trees", func(t *testing.T) { forShapes(t, exactShapes, everyFamily, 2, narrowerNeverRaises) })
+	t.Run("others", func(t *testing.T) { forShapes(t, approximateShapes, everyFamily, 3, narrowerNeverRaises) })
 	t.Run("taught", func(t *testing.T) {
 		forAll(t, []*family{taught}, 5, func(tr *trial) {
 			for _, l := range tr.lessons {
-				narrowerNeverRaises(0, sliced)(tr, l.tree.Inner(l.extra), l.tree)
+				narrowerNeverRaises(tr, l.tree.Inner(l.extra), l.tree)
 			}
 		})
 	})
 }
 
-// sliced is how far the law may be broken where a comparison of two columns is
-// summed over slices, since a filter moves the slices' bounds.
-const sliced = 1.25
-
-// narrowerNeverRaises is the law for queries without a warning in which at most so many of the two
-// parts, the query and the filters compared, have an OR. Each OR, and each
-// comparison of two columns, cuts buckets its own way and rounds the pieces up.
-func narrowerNeverRaises(mostOrs int, slack float64) func(*trial, oracle.Query, random.Tree) {
-	return func(tr *trial, q oracle.Query, tree random.Tree) {
-		wideFilter, narrowFilter := tr.Nested(tr.Rel(tree))
-		ors := 0
-		for _, part := range []oracle.Query{q, tree.Inner(wideFilter, narrowFilter)} {
-			if strings.Contains(part.SQL(), " OR ") {
-				ors++
-			}
-		}
-		if ors > mostOrs {
-			return
-		}
-		slack := slack
-		if strings.Contains(q.SQL(), "FULL JOIN") { // a filter that rejects NULL makes it another kind of join
-			slack = sliced
-		}
-		wide, narrow := tr.estimate(where(q, wideFilter)), tr.estimate(where(q, narrowFilter))
-		tr.require(tr.guessed || atMost(narrow, slack*wide), "the narrower filter raises %.7g to %.7g", wide, narrow)
+// narrowerNeverRaises has two exceptions, whose reasons are in docs/method.md.
+func narrowerNeverRaises(tr *trial, q oracle.Query, tree random.Tree) {
+	wideFilter, narrowFilter := tr.Nested(tr.Rel(tree))
+	hasOr := func(q oracle.Query) bool { return strings.Contains(q.SQL(), " OR ") }
+	if len(q.By) > 1 && hasOr(q) && hasOr(tree.Inner(wideFilter, narrowFilter)) {
+		return
 	}
+	wide, narrow := tr.estimate(where(q, wideFilter)), tr.estimate(where(q, narrowFilter))
+	unmeasured := slices.ContainsFunc(tr.warnings, func(w string) bool { return strings.Contains(w, "closes a cycle") })
+	tr.require(unmeasured || atMost(narrow, wide), "the narrower filter raises %.7g to %.7g", wide, narrow)
 }
 
 func TestContradictionGivesZero(t *testing.T) {
@@ -75,7 +60,7 @@ func TestContradictionGivesZero(t *testing.T) {
 	})
 }
 
-func TestOuterJoinKeepsItsInput(t *testing.T) {
+func TestOuterJoinKeepsItsInputAndItsInnerJoin(t *testing.T) {
 	t.Parallel()
 	forAll(t, everyFamily, 6, func(tr *trial) {
 		tree := tr.Tree(1, 2)
@@ -86,6 +71,8 @@ func TestOuterJoinKeepsItsInput(t *testing.T) {
 		}
 		rows, left := tr.estimate(input), joined(algebra.Left)
 		tr.require(atMost(rows, left), "the left join has %.7g rows, and its input %.7g", left, rows)
+		inner := joined(algebra.Inner)
+		tr.require(atMost(inner, left), "the left join has %.7g rows, and the inner join %.7g", left, inner)
 		full := joined(algebra.Full)
 		tr.require(atMost(left, full), "the full join has %.7g rows, and the left join %.7g", full, left)
 	})

@@ -32,7 +32,7 @@ type trial struct {
 
 	statements []string // those estimated, with their answers
 	failure    string
-	guessed    bool // an estimate came with a warning
+	warnings   []string
 }
 
 // forAll tries a law some times on each world of the families.
@@ -114,7 +114,7 @@ func (tr *trial) estimate(q oracle.Query) float64 {
 		return 0
 	}
 	tr.statements[len(tr.statements)-1] += strings.Join(append([]string{fmt.Sprintf("; -- %.7g", rows)}, bound.Warnings()...), "; ")
-	tr.guessed = tr.guessed || len(bound.Warnings()) > 0
+	tr.warnings = append(tr.warnings, bound.Warnings()...)
 	tr.require(rows >= 0 && !math.IsInf(rows, 0), "the estimate is %v", rows)
 	return rows
 }

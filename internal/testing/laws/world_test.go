@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 
@@ -164,7 +165,11 @@ func (w *world) compile(t *testing.T) ([]byte, error) {
 	defer cancel(nil)
 	options := w.options
 	options.Workloads = []string{workload}
-	options.Warn = func(message string) { cancel(fmt.Errorf("warning: %s", message)) }
+	options.Warn = func(message string) {
+		if !strings.Contains(message, "count as rows of NULLs") { // as the generator means them to
+			cancel(fmt.Errorf("warning: %s", message))
+		}
+	}
 	result, err := compiler.Build(ctx, dir, options)
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)

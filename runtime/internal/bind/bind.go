@@ -8,7 +8,10 @@ import (
 )
 
 // Set is the bindings of all plans of a query.
-type Set struct{ Bindings []Binding }
+type Set struct {
+	Bindings []Binding
+	Floors   []Set // as in the plan.Set
+}
 
 // Binding is a plan with its values. It is read-only until it is bound again.
 type Binding struct {
@@ -43,6 +46,12 @@ func (s *Set) Bind(plans *plan.Set) error {
 	s.Bindings = resize(s.Bindings, len(plans.Plans))
 	for i := range s.Bindings {
 		if err := s.Bindings[i].bind(&plans.Plans[i]); err != nil {
+			return err
+		}
+	}
+	s.Floors = resize(s.Floors, len(plans.Floors))
+	for i := range s.Floors {
+		if err := s.Floors[i].Bind(&plans.Floors[i]); err != nil {
 			return err
 		}
 	}

@@ -61,6 +61,9 @@ func (e *Evaluator) Estimate(s *bind.Set) float64 {
 	if len(s.Bindings) > 1 && e.p.Grouped {
 		total = min(total, combinations(e.p.Query))
 	}
+	for i := range s.Floors {
+		total = max(total, e.Estimate(&s.Floors[i]))
+	}
 	return tidy(total)
 }
 

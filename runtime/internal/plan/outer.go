@@ -23,6 +23,9 @@ type join struct {
 func (b *builder) simplifyJoins(halves uint64) (met int) {
 	b.joins, b.order = b.joins[:0], b.order[:0]
 	for i, j := range b.Query.Joins {
+		if b.inner>>i&1 == 1 {
+			j.Kind = algebra.Inner
+		}
 		b.joins, b.order = append(b.joins, join{Join: j, block: None}), append(b.order, i)
 	}
 	slices.SortStableFunc(b.order, func(x, y int) int { return b.joins[y].All().Count() - b.joins[x].All().Count() })

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
@@ -13,23 +14,47 @@ const maxPlans = 256
 
 // Set is the plans of a query, whose rows add up to the query's.
 type Set struct {
-	Plans   []Plan
+	Plans []Plan
+	// Floors are the query with one outer join made inner. It has at least the rows of each.
+	Floors []Set
+
 	builder builder
 }
 
 // Build plans a whole query.
 func (s *Set) Build(q *logic.Query, extrapolate bool) error {
-	s.builder.whole = true
-	return s.build(q, q.All(), extrapolate)
+	return s.build(task{query: q, rels: q.All(), whole: true, extrapolate: extrapolate})
 }
 
 // BuildJoin plans the join of some of a query's tables, without its grouping.
 func (s *Set) BuildJoin(q *logic.Query, rels algebra.Rels, extrapolate bool) error {
-	s.builder.whole = false
-	return s.build(q, rels, extrapolate)
+	return s.build(task{query: q, rels: rels, extrapolate: extrapolate})
 }
 
-func (s *Set) build(q *logic.Query, rels algebra.Rels, extrapolate bool) error {
+// task is what a Set is the plans of.
+type task struct {
+	query       *logic.Query
+	rels        algebra.Rels
+	whole       bool // the grouping is wanted too
+	extrapolate bool
+	inner       uint64 // the joins, by index, that are made inner
+}
+
+func (s *Set) build(t task) error {
+	s.builder.task, s.builder.uneven = t, 0
+	if err := s.buildHalves(); err != nil {
+		return err
+	}
+	return s.buildFloors()
+}
+
+// extend adds an element, which keeps the memory of the one that was there before.
+func extend[E any](s *[]E) *E {
+	*s = slices.Grow(*s, 1)[:len(*s)+1]
+	return &(*s)[len(*s)-1]
+}
+
+func (s *Set) buildHalves() error {
 	s.Plans = s.Plans[:0]
 	// Bit i of halves chooses a half of the i-th FULL join met; which are met
 	// depends on the halves before, so they are walked as a tree.
@@ -37,14 +62,7 @@ func (s *Set) build(q *logic.Query, rels algebra.Rels, extrapolate bool) error {
 		if len(s.Plans) == maxPlans {
 			return fmt.Errorf("%w: its FULL joins have more than %d combinations", logic.ErrInvalid, maxPlans)
 		}
-		if len(s.Plans) < cap(s.Plans) {
-			s.Plans = s.Plans[:len(s.Plans)+1]
-		} else {
-			s.Plans = append(s.Plans, Plan{})
-		}
-		p := &s.Plans[len(s.Plans)-1]
-		p.reset(q, extrapolate)
-		met := s.builder.build(p, rels, halves)
+		met := s.builder.build(extend(&s.Plans), halves)
 		for met > 0 && halves>>(met-1)&1 == 1 {
 			met--
 		}
@@ -58,7 +76,8 @@ func (s *Set) build(q *logic.Query, rels algebra.Rels, extrapolate bool) error {
 // builder is the working memory of Build.
 type builder struct {
 	*Plan
-	rels    algebra.Rels
+	task
+	uneven  uint64 // the joins that need a floor
 	joins   []join
 	order   []int // of joins, each before those nested in it
 	blockOf [algebra.MaxRels]int8
@@ -67,15 +86,15 @@ type builder struct {
 	rank    [algebra.MaxRels]int8
 	clauses []clause
 	matches []match
-	whole   bool        // the grouping is wanted too
 	grouped []logic.Col // the grouping columns that are not placed yet
 	classes
 	cover
 }
 
 // build fills p, and returns how many FULL joins it had to choose a half of.
-func (b *builder) build(p *Plan, rels algebra.Rels, halves uint64) int {
-	b.Plan, b.rels = p, rels
+func (b *builder) build(p *Plan, halves uint64) int {
+	b.Plan = p
+	p.reset(b.query, b.extrapolate)
 	met := b.simplifyJoins(halves)
 	b.rankTables()
 	b.sortClauses()
@@ -88,6 +107,7 @@ func (b *builder) build(p *Plan, rels algebra.Rels, halves uint64) int {
 	b.addOverlaps()
 	b.placeGroups()
 	b.findTrees()
+	b.findUneven()
 	p.Separable = p.Separable && !p.Resized && len(p.Blocks) == 1 && len(p.Residuals)+len(p.Guesses)+len(p.Factors) == 0
 	return met
 }
