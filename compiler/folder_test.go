@@ -2,6 +2,7 @@ package compiler_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -89,7 +90,8 @@ func TestEveryFormatGivesTheSameArtifact(t *testing.T) {
 	csv := header + salesText(sales, ",", "", quote)
 	var gz bytes.Buffer
 	z := gzip.NewWriter(&gz)
-	if _, err := z.Write([]byte(csv)); err != nil || z.Close() != nil {
+	_, err := z.Write([]byte(csv))
+	if err := errors.Join(err, z.Close()); err != nil {
 		t.Fatal("cannot compress", err)
 	}
 	want := compileSales(t, map[string]string{"schema.sql": salesDDL, "sales.csv": csv}, compiler.Options{})

@@ -156,25 +156,26 @@ func (c *compilation) restore(ctx context.Context) error {
 
 func (c *compilation) thawDivisions(atlas *region.Atlas) error {
 	for i, r := range c.old.Relations {
-		_, err := atlas.Table(i)
-		if err = c.thaw(err, i, r.Division, c.graph.Tables[i].Columns); err != nil {
+		if _, err := atlas.Table(i); err != nil {
+			return err
+		}
+		if err := c.thaw(i, r.Division, c.graph.Tables[i].Columns); err != nil {
 			return err
 		}
 	}
 	for i, d := range c.old.Domains {
-		_, err := atlas.Unowned(i)
-		if err = c.thaw(err, -1, d.Division, c.graph.Domains[i].Parts); err != nil {
+		if _, err := atlas.Unowned(i); err != nil {
+			return err
+		}
+		if err := c.thaw(-1, d.Division, c.graph.Domains[i].Parts); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// thaw adds a unit's division, unless checking it gave an error.
-func (c *compilation) thaw(checked error, table int, frozen *fbs.DivisionT, columns []*dataset.Column) error {
-	if checked != nil {
-		return checked
-	}
+// thaw adds a unit's division, which the atlas has checked.
+func (c *compilation) thaw(table int, frozen *fbs.DivisionT, columns []*dataset.Column) error {
 	if frozen == nil {
 		frozen = &fbs.DivisionT{Nodes: []byte{0}}
 	}

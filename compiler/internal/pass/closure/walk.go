@@ -148,7 +148,8 @@ func (s *Shape) Shares(g *keys.Graph, table int, seed uint64) []float32 {
 	shares := make([]float32, g.Tables[table].Rows)
 	for row := range shares {
 		shares[row] = -1
-		if tuples, closed := w.through(at, uint32(row), walksPerRow); tuples > 0 {
+		tuples, closed := w.through(at, uint32(row), walksPerRow)
+		if tuples > 0 {
 			shares[row] = float32(closed / tuples)
 		}
 	}

@@ -70,7 +70,8 @@ func newTableBuilder(t *schema.Table) *tableBuilder {
 
 // add takes in a batch. It may be called from many goroutines.
 func (b *tableBuilder) add(batch *source.Batch) error {
-	if b.rows.Add(int64(batch.Rows)) > maxRows {
+	rows := b.rows.Add(int64(batch.Rows))
+	if rows > maxRows {
 		return fmt.Errorf("table %s has more than %d rows", b.name, maxRows)
 	}
 	hashes := make([]uint64, batch.Rows)

@@ -25,7 +25,8 @@ func TestLargeArraysMoveToFilesWithoutNames(t *testing.T) {
 		t.Error(err)
 	}
 	t.Setenv("TMPDIR", filepath.Join(dir, "absent"))
-	if kept := keep(&s, array); &kept[0] != &array[0] {
+	kept = keep(&s, array)
+	if &kept[0] != &array[0] {
 		t.Error("without a temporary folder, the array should stay")
 	}
 }

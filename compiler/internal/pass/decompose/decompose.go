@@ -71,7 +71,8 @@ func search(g Graph, o objective) []Node {
 		f.tables = append(f.tables, 1)
 	}
 	for _, edges := range components(g) {
-		if !f.joinExactly(edges) {
+		joined := f.joinExactly(edges)
+		if !joined {
 			f.joinGreedily(edges)
 		}
 	}

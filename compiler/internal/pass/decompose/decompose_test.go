@@ -170,7 +170,8 @@ func TestExactLimits(t *testing.T) {
 	for shape, most := range map[string]int{"clique": 12, "star": 16, "chain": 64} {
 		for _, n := range []int{most, most + 1} {
 			f := &forest{objective{sign: 1}, make([]Node, n), slices.Repeat([]int{1}, n)}
-			if exact := f.joinExactly(shaped(shape, n).Edges); exact != (n == most) {
+			exact := f.joinExactly(shaped(shape, n).Edges)
+			if exact != (n == most) {
 				t.Errorf("%s of %d: exact is %t", shape, n, exact)
 			}
 		}

@@ -48,7 +48,9 @@ func (f *forest) joinExactly(edges []Edge) bool {
 	}
 	p := newPlanner(f, roots, edges)
 	for i := len(roots) - 1; i >= 0; i-- {
-		if start := algebra.Rels(1) << i; !p.pairUp(start) || !p.grow(start, upTo(i), p.pairUp) {
+		start := algebra.Rels(1) << i
+		finished := p.pairUp(start) && p.grow(start, upTo(i), p.pairUp)
+		if !finished {
 			return false
 		}
 	}
@@ -88,12 +90,14 @@ func (p *planner) neighbours(s algebra.Rels) (all algebra.Rels) {
 func (p *planner) grow(s, barred algebra.Rels, visit func(algebra.Rels) bool) bool {
 	frontier := p.neighbours(s) &^ barred
 	for more := frontier & -frontier; more != 0; more = (more - frontier) & frontier {
-		if !visit(s | more) {
+		finished := visit(s | more)
+		if !finished {
 			return false
 		}
 	}
 	for more := frontier & -frontier; more != 0; more = (more - frontier) & frontier {
-		if !p.grow(s|more, barred|frontier, visit) {
+		finished := p.grow(s|more, barred|frontier, visit)
+		if !finished {
 			return false
 		}
 	}
@@ -111,7 +115,8 @@ func (p *planner) pairUp(left algebra.Rels) bool {
 	for frontier := p.neighbours(left) &^ barred; frontier != 0; frontier &= frontier - 1 {
 		start := frontier & -frontier
 		barred |= start
-		if !visit(start) || !p.grow(start, barred, visit) {
+		finished := visit(start) && p.grow(start, barred, visit)
+		if !finished {
 			return false
 		}
 	}

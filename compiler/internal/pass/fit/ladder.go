@@ -127,8 +127,10 @@ type span struct{ lo, hi uint32 }
 // closed one of any width from a thousandth of the rows up.
 func drawSpan(code uint32, cumulative []float64, equalities float64, random *rand.Rand) span {
 	values := uint32(len(cumulative) - 1)
-	switch kind := random.Float64(); {
-	case code == 0 || random.Float64() < equalities:
+	kind := random.Float64()
+	isEquality := code == 0 || random.Float64() < equalities
+	switch {
+	case isEquality:
 		return span{code, code}
 	case kind < 0.25:
 		return span{1, code}

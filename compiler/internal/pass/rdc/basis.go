@@ -133,7 +133,8 @@ func whitening(levels []level) [][features]float64 {
 		}
 	}
 	var eigen mat.EigenSym
-	if !eigen.Factorize(scatter, true) {
+	ok := eigen.Factorize(scatter, true)
+	if !ok {
 		panic("rdc: a finite symmetric matrix has no eigenvalues")
 	}
 	var axes mat.Dense

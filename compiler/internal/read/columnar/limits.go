@@ -18,7 +18,8 @@ const maxPageSize, maxPageValues = 256 << 20, 32 << 20
 // checkFooter checks the last bytes: the footer's length, and the magic number.
 func checkFooter(file io.ReaderAt, size int64) error {
 	var tail [8]byte
-	if _, err := file.ReadAt(tail[:], size-int64(len(tail))); err != nil || string(tail[4:]) != "PAR1" {
+	_, err := file.ReadAt(tail[:], size-int64(len(tail)))
+	if err != nil || string(tail[4:]) != "PAR1" {
 		return errors.New("it does not end in PAR1, so it is cut short, encrypted or of another format")
 	}
 	if length := int64(binary.LittleEndian.Uint32(tail[:])); length > size {

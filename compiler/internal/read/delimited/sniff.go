@@ -92,11 +92,13 @@ func (f *File) split(head chunk, top int, delimiter byte) []record {
 	for r := (recordReader{chunk: head, pos: top}); r.more() && len(records) < headRecords; {
 		start := r.pos
 		r.dialect = strict
-		if r.read() != nil {
+		err := r.read()
+		if err != nil {
 			r.pos, r.dialect = start, lenient
-			if r.read() != nil {
-				return append(records, record{r.Fields, start, r.pos})
-			}
+			err = r.read()
+		}
+		if err != nil {
+			return append(records, record{r.Fields, start, r.pos})
 		}
 		if !blank(r.Fields) {
 			records = append(records, record{slices.Clone(r.Fields), start, r.pos})

@@ -35,7 +35,8 @@ func propose(samples []*sample, table int, k *key) []proposal {
 				continue
 			}
 			p.From.Table, p.To = i, schema.Key{Table: table, Columns: k.columns}
-			if p.weigh(child, parent, k) {
+			suffices := p.weigh(child, parent, k)
+			if suffices {
 				proposals = append(proposals, p)
 			}
 		}

@@ -98,7 +98,8 @@ func decode(chunk string, table *schema.Table, batch *source.Batch) error {
 		line, chunk, _ = strings.Cut(chunk, "\n")
 		for i, c := range table.Columns {
 			field, line, _ = strings.Cut(line, "\t")
-			if !appendField(&batch.Columns[i], c.Type, field) {
+			valid := appendField(&batch.Columns[i], c.Type, field)
+			if !valid {
 				return fmt.Errorf("column %q of table %q: %.60q is not a valid %v", c.Name, table.QualifiedName(), field, c.Type)
 			}
 		}

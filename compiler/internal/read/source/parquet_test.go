@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -18,7 +19,8 @@ func parquetFile(t *testing.T, node parquet.Node, v parquet.Value) string {
 	t.Helper()
 	var file bytes.Buffer
 	w := parquet.NewWriter(&file, parquet.NewSchema("items", parquet.Group{"a": parquet.Optional(node)}), parquet.MaxRowsPerRowGroup(1))
-	if _, err := w.WriteRows([]parquet.Row{{v.Level(0, 1, 0)}, {parquet.NullValue().Level(0, 0, 0)}}); err != nil || w.Close() != nil {
+	_, err := w.WriteRows([]parquet.Row{{v.Level(0, 1, 0)}, {parquet.NullValue().Level(0, 0, 0)}})
+	if err := errors.Join(err, w.Close()); err != nil {
 		t.Fatal("cannot write", err)
 	}
 	return file.String()

@@ -39,7 +39,8 @@ func survey(ctx context.Context, file *delimited.File, settles func([]delimited.
 	_ = file.Scan(ctx, 1, func() func(*delimited.Rows) error {
 		return func(rows *delimited.Rows) error {
 			for rows.Next() {
-				if settles(rows.Fields) {
+				settled := settles(rows.Fields)
+				if settled {
 					return errSettled
 				}
 			}

@@ -40,7 +40,8 @@ func (f *Folder) scanText(ctx context.Context, p part, table *schema.Table, emit
 	err = file.Scan(ctx, runtime.GOMAXPROCS(0), func() func(*delimited.Rows) error {
 		batch := &Batch{Columns: make([]Vector, len(table.Columns))}
 		return func(rows *delimited.Rows) error {
-			if err := s.decode(rows, batch); err != nil || batch.Rows == 0 {
+			err := s.decode(rows, batch)
+			if err != nil || batch.Rows == 0 {
 				return err
 			}
 			return emit(batch)

@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"slices"
 	"strings"
@@ -41,7 +42,8 @@ func compress(tb testing.TB, ending, text string) string {
 	if ending == "zst" {
 		w, _ = zstd.NewWriter(&packed) // fails only on options
 	}
-	if _, err := io.WriteString(w, text); err != nil || w.Close() != nil {
+	_, err := io.WriteString(w, text)
+	if err := errors.Join(err, w.Close()); err != nil {
 		tb.Fatal("cannot compress", err)
 	}
 	return packed.String()
