@@ -14,6 +14,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 )
@@ -46,7 +47,8 @@ func Bind(m *runtime.Model, sql string) (*runtime.Query, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := binder{model: m}
+	b := &binder{model: m}
+	b.names.Reader = reader{b}
 	result := b.statement(statement)
 	if b.err != nil {
 		return nil, b.err
@@ -79,6 +81,7 @@ func parse(sql string) (*pg.Node, error) {
 // The first error sticks, and every method returns something harmless after it.
 type binder struct {
 	model   *runtime.Model
+	names   resolve.Resolver[*block, *term]
 	sources []source
 	touched algebra.Rels // the tables whose columns have been named
 	params  int          // the highest parameter

@@ -15,7 +15,7 @@ func (b *binder) call(node *pg.Node, in *scope) *term {
 	case call.GetOver() != nil:
 		t.args = nil // its value depends on other rows
 	case isAggregate(call):
-		in.aggregates++
+		in.Aggregates++
 		t.ofGroup = true
 	case returnsSet(name):
 		b.unsupported("the set-returning function " + name)

@@ -5,6 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
 	"github.com/glue-cardest/glue/schema"
@@ -164,7 +165,8 @@ func (b *binder) like(node *pg.Node, tested *term, in *scope) *term {
 	case pattern.isNullConstant() || escape.isNullConstant():
 		return null()
 	case tested.form == columnTerm && pattern.isText() && escape.isText():
-		if t := b.match(node, tested, pattern.value.Text, escape.value.Text); t != nil {
+		t := b.match(node, tested, pattern.value.Text, escape.value.Text)
+		if t != nil {
 			return notIf(negated, t)
 		}
 	}
@@ -173,7 +175,7 @@ func (b *binder) like(node *pg.Node, tested *term, in *scope) *term {
 
 // match returns "column LIKE pattern", or nil if that cannot be priced.
 func (b *binder) match(node *pg.Node, column *term, pattern, escape string) *term {
-	b.spend(len(pattern) / namesPerStep)
+	b.spend(len(pattern) / resolve.NamesPerStep)
 	p, err := constant.ParsePattern(pattern, escape)
 	fixed := literal(constant.Text(p.Fixed))
 	switch {

@@ -28,7 +28,8 @@ func (b *binder) emit(rows *block) (*runtime.Query, error) {
 	e := emitter{binder: b, q: b.model.NewQuery(), texts: map[*pg.Node]string{}}
 	e.addTables(rows.tables)
 	for _, s := range rows.steps {
-		if on := e.cond(s.on, test{}); s.right == 0 {
+		on := e.cond(s.on, test{})
+		if s.right == 0 {
 			e.q.WhereWithin(e.relsOf(s.left), on)
 		} else {
 			e.q.Join(s.kind, e.relsOf(s.left), e.relsOf(s.right), on)

@@ -5,6 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
 	"github.com/glue-cardest/glue/schema"
@@ -15,7 +16,7 @@ func (b *binder) expression(node *pg.Node, in *scope) *term {
 	if node.GetNode() == nil || !b.spend(1) {
 		return null()
 	}
-	t := b.resolve(node, in)
+	t := b.translate(node, in)
 	if t.node == nil && t.form != columnTerm {
 		t.node = node
 	}
@@ -30,18 +31,14 @@ func (b *binder) expressions(nodes []*pg.Node, in *scope) []*term {
 	return terms
 }
 
-func (b *binder) resolve(node *pg.Node, in *scope) *term {
+func (b *binder) translate(node *pg.Node, in *scope) *term {
 	switch n := node.GetNode().(type) {
 	case *pg.Node_AConst:
 		return b.constant(node)
 	case *pg.Node_ParamRef:
 		return b.parameter(int(n.ParamRef.GetNumber()))
 	case *pg.Node_ColumnRef:
-		fields := b.reference(node, in)
-		if sqltree.LastWord(n.ColumnRef.GetFields()) == "" {
-			return wholeRow(node, fields)
-		}
-		return fields[0].term
+		return b.column(node, in)
 	case *pg.Node_TypeCast:
 		return b.cast(node, b.expression(n.TypeCast.GetArg(), in))
 	case *pg.Node_RowExpr:
@@ -62,6 +59,28 @@ func (b *binder) resolve(node *pg.Node, in *scope) *term {
 		return b.call(node, in)
 	}
 	return opaque(node, otherShare, b.operands(node, in)...)
+}
+
+// column resolves the name of a column or of a whole row.
+func (b *binder) column(node *pg.Node, in *scope) *term {
+	fields, isRow := b.reference(node, in)
+	switch {
+	case b.err != nil:
+		return null()
+	case isRow:
+		return opaque(node, otherShare, resolve.Values(fields)...)
+	}
+	return fields[0].Value
+}
+
+// reference returns the columns that a name means, and notes that they are read.
+func (b *binder) reference(node *pg.Node, in *scope) (fields []field, isRow bool) {
+	fields, isRow = b.names.Reference(node.GetColumnRef(), in)
+	for _, f := range fields {
+		b.touched |= f.Value.uses
+		b.spend(1 + f.Value.weight)
+	}
+	return fields, isRow
 }
 
 // operands resolves the expressions under a node of any kind.
@@ -101,7 +120,7 @@ func (b *binder) folded(node *pg.Node, v constant.Value, err error) *term {
 	if err != nil {
 		b.invalidf("%v", err)
 	}
-	b.spend(len(v.Text) / namesPerStep) // || can double a text at each level
+	b.spend(len(v.Text) / resolve.NamesPerStep) // || can double a text at each level
 	return literal(v)
 }
 

@@ -2,114 +2,137 @@ package sqlquery
 
 import (
 	"cmp"
-	"slices"
+	"errors"
+	"fmt"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/label"
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
+	"github.com/glue-cardest/glue/schema"
 )
 
-// item is a resolved part of FROM.
-type item struct {
-	*block
-	names
-}
+type (
+	scope = resolve.Scope[*term]
+	field = resolve.Field[*term]
+)
 
-func derived(rows *block, fields []field) item { return item{rows, names{fields: fields}} }
+// reader is the binder as a [resolve.Reader]: rows are blocks, and columns are terms.
+type reader struct{ *binder }
 
-// from resolves a FROM clause.
-func (b *binder) from(nodes []*pg.Node, outer *scope) item {
-	all := derived(&block{}, nil)
-	for i, node := range nodes {
-		next := b.item(node, outer, &scope{names: all.names, outer: outer})
-		if i == 0 {
-			all = next
-		} else if b.joinable(all, next) {
-			all.innerJoin(next.block)
-			all.names = names{b.relations(all, next), append(all.fields, next.fields...)}
-		}
-	}
-	return all
-}
-
-// item resolves one item of FROM. Only a LATERAL subquery sees the items before it.
-func (b *binder) item(node *pg.Node, outer, lateral *scope) item {
-	switch n := node.GetNode().(type) {
-	case *pg.Node_RangeVar:
-		name := n.RangeVar
-		if definition := outer.findWith(name); definition != nil {
-			return b.alias(derived(b.expand(definition)), name.GetRelname(), name.GetAlias())
-		}
-		return b.table(name)
-	case *pg.Node_RangeSubselect:
-		if n.RangeSubselect.GetLateral() {
-			outer = lateral
-		}
-		return b.alias(derived(b.query(n.RangeSubselect.GetSubquery(), outer)), "", n.RangeSubselect.GetAlias())
-	case *pg.Node_JoinExpr:
-		return b.alias(b.join(n.JoinExpr, outer, lateral), "", n.JoinExpr.GetAlias())
+func (r reader) Admit(item *pg.Node, _ *scope) bool {
+	switch item.GetNode().(type) {
+	case *pg.Node_RangeVar, *pg.Node_RangeSubselect, *pg.Node_JoinExpr:
 	case *pg.Node_RangeTableSample:
-		b.unsupported("TABLESAMPLE")
+		r.unsupported("TABLESAMPLE")
 	default:
-		b.unsupported("a function in FROM")
+		r.unsupported("a function in FROM")
 	}
-	return derived(&block{}, nil)
+	return r.err == nil
 }
 
-// alias makes an item known by its alias alone, or else by a name, if it has either.
-func (b *binder) alias(it item, name string, alias *pg.Alias) item {
-	name = cmp.Or(alias.GetAliasname(), name)
-	if name != "" {
-		it.fields = b.rename(it.fields, name, alias.GetColnames())
-		it.relations = []relation{{name: name, fields: it.fields}}
-	}
-	return it
-}
-
-func (b *binder) rename(fields []field, owner string, aliases []*pg.Node) []field {
-	if len(aliases) > len(fields) {
-		b.invalidf("%s has %d columns, but %d column aliases", owner, len(fields), len(aliases))
-		return fields
-	}
-	fields = slices.Clone(fields)
-	for i, name := range sqltree.Words(aliases) {
-		fields[i].name = name
-	}
-	return slices.Clip(fields)
-}
-
-func (b *binder) table(name *pg.RangeVar) item {
-	table, err := b.model.TableIn(name.GetSchemaname(), name.GetRelname())
+func (r reader) Table(name *pg.RangeVar) (*block, resolve.Relation[*term]) {
+	table, err := r.model.TableIn(name.GetSchemaname(), name.GetRelname())
 	switch {
 	case err != nil:
-		b.fail(err)
+		r.fail(err)
 	case !sqltree.MayName(name.GetRelname(), table.Name()):
-		b.unknown("table", name.GetRelname(), "", []string{table.Name()})
-	case len(b.sources) == runtime.MaxTables:
-		b.invalidf("more than %d tables", runtime.MaxTables)
+		r.Fail(&resolve.NameError{Kind: "table", Name: name.GetRelname(), Known: []string{table.Name()}})
+	case len(r.sources) == runtime.MaxTables:
+		r.invalidf("more than %d tables", runtime.MaxTables)
 	}
 	declared := table.Schema()
 	if len(declared.Omitted) > 0 && len(name.GetAlias().GetColnames()) > 0 {
-		b.unsupported("column aliases for a table of which the model omits columns")
+		r.unsupported("column aliases for a table of which the model omits columns")
 	}
-	if !b.spend(len(declared.Columns) + len(declared.Omitted)) {
-		return derived(&block{}, nil)
+	if !r.spend(len(declared.Columns) + len(declared.Omitted)) {
+		return nil, resolve.Relation[*term]{}
 	}
-	index, alias := len(b.sources), cmp.Or(name.GetAlias().GetAliasname(), table.Name())
-	b.sources = append(b.sources, source{table, alias})
+	index, alias := len(r.sources), cmp.Or(name.GetAlias().GetAliasname(), table.Name())
+	r.sources = append(r.sources, source{table, alias})
 	set := algebra.Rels(1) << index
 	fields := make([]field, 0, len(declared.Columns)+len(declared.Omitted))
 	for _, c := range declared.Columns {
-		fields = append(fields, field{c.Name, &term{form: columnTerm, source: index, column: c, uses: set, strict: set}})
+		fields = append(fields, field{Name: c.Name, Value: &term{form: columnTerm, source: index, column: c, uses: set, strict: set}})
 	}
 	for _, omitted := range declared.Omitted {
-		fields = append(fields, field{omitted, &term{form: opaqueTerm, node: nameNode(alias, omitted), share: otherShare, uses: set, strict: set}})
+		t := &term{form: opaqueTerm, node: nameNode(alias, omitted), share: otherShare, uses: set, strict: set}
+		fields = append(fields, field{Name: omitted, Value: t})
 	}
-	it := b.alias(derived(&block{tables: set}, fields), table.Name(), name.GetAlias())
-	it.relations[0].bare, it.relations[0].namespace = name.GetAlias() == nil, declared.Namespace
-	return it
+	return &block{tables: set}, resolve.Relation[*term]{Namespace: declared.Namespace, Name: table.Name(), Fields: fields}
+}
+
+func (r reader) Select(statement *pg.Node, outer *scope) (*block, []field) {
+	return r.selection(statement, outer, nil)
+}
+
+// Joinable reports whether two blocks flatten to a join.
+func (r reader) Joinable(left, right *block) bool {
+	if barrier := cmp.Or(left.barrier(), right.barrier()); barrier != "" {
+		r.unsupported("a join with a derived table or WITH query that has " + barrier)
+	}
+	return r.spend(len(left.correlated) + len(right.correlated))
+}
+
+func (r reader) On(condition *pg.Node, in *scope) *term { return r.rowCondition(condition, in, "ON") }
+
+func (r reader) Using(name string, left, right *term) *term {
+	node := pg.MakeAExprNode(pg.A_Expr_Kind_AEXPR_OP, []*pg.Node{pg.MakeStrNode("=")}, nameNode(name), nameNode(name), 0)
+	return r.compare(node, left, schema.Equal, right)
+}
+
+// Nullable keeps a table's column, which is then NULL by itself. A derived table's
+// constant or condition is no longer what its definition says.
+func (reader) Nullable(rows *block, column field) *term {
+	t := column.Value
+	if (t.form == columnTerm || t.strict != 0) && t.uses.Within(rows.tables) {
+		return t
+	}
+	t = opaque(nameNode(column.Name), otherShare, t)
+	t.uses |= rows.tables
+	return t
+}
+
+func (reader) Coalesce(name string, left, right *term) *term {
+	if left.form != columnTerm || right.form != columnTerm || left.column.Type != right.column.Type {
+		return opaque(nameNode(name), otherShare, left, right)
+	}
+	t := compose(columnTerm, left, right)
+	t.source, t.column = left.source, left.column
+	return t
+}
+
+func (r reader) Join(kind pg.JoinType, left, right *block, on []*term) *block {
+	switch kind {
+	case pg.JoinType_JOIN_LEFT:
+		return r.outerJoin(runtime.LeftJoin, left, right, on)
+	case pg.JoinType_JOIN_RIGHT:
+		return r.outerJoin(runtime.LeftJoin, right, left, on)
+	case pg.JoinType_JOIN_FULL:
+		return r.outerJoin(runtime.FullJoin, left, right, on)
+	default:
+		left.innerJoin(right, on...)
+		return left
+	}
+}
+
+func (r reader) Spend(steps int) bool { return r.spend(steps) }
+
+// Fail gives an error its kind, and an unknown name the nearest that is known.
+func (r reader) Fail(err error) {
+	e, isName := errors.AsType[*resolve.NameError](err)
+	switch {
+	case r.err != nil:
+	case !isName:
+		r.invalidf("%v", err)
+	case e.Ambiguous:
+		r.invalidf("%s %q%s is ambiguous", e.Kind, e.Name, e.Where)
+	default:
+		r.fail(fmt.Errorf("%w %s %q%s%s", runtime.ErrUnknownName, e.Kind, e.Name, e.Where, label.Hint(e.Name, e.Known)))
+	}
 }
 
 // nameNode returns the parse tree of a column's name.
@@ -119,24 +142,4 @@ func nameNode(parts ...string) *pg.Node {
 		nodes[i] = pg.MakeStrNode(part)
 	}
 	return pg.MakeColumnRefNode(nodes, 0)
-}
-
-// joinable reports whether two items flatten to a join, and fails if not.
-func (b *binder) joinable(left, right item) bool {
-	if barrier := cmp.Or(left.barrier(), right.barrier()); barrier != "" {
-		b.unsupported("a join with a derived table or WITH query that has " + barrier)
-	}
-	return b.spend(1 + len(left.correlated) + len(right.correlated) + (len(left.fields)+len(right.fields))/namesPerStep)
-}
-
-// relations returns those of two items, whose names must differ.
-func (b *binder) relations(left, right item) []relation {
-	b.spend(len(left.relations) * len(right.relations) / namesPerStep)
-	for _, r := range right.relations {
-		clashes := func(l relation) bool { return l.name == r.name && (!l.bare || !r.bare || l.namespace == r.namespace) }
-		if slices.ContainsFunc(left.relations, clashes) {
-			b.invalidf("table or alias %q is in FROM twice; give each its own alias", r.name)
-		}
-	}
-	return append(left.relations, right.relations...)
 }

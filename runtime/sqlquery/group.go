@@ -5,6 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 )
 
@@ -51,7 +52,7 @@ func (b *binder) aggregate(rows *block, query *pg.SelectStmt, result []field, in
 	switch {
 	case keys != nil:
 		b.group(rows, keys)
-	case in.aggregates > 0 || having != nil:
+	case in.Aggregates > 0 || having != nil:
 		rows.oneRow, rows.keys, rows.limit = true, nil, nil
 	default:
 		return
@@ -59,7 +60,7 @@ func (b *binder) aggregate(rows *block, query *pg.SelectStmt, result []field, in
 	// SQL lets a column of a table be selected beside its primary key, which the model may not know as such.
 	keyed := compose(rowTerm, keys...).uses
 	for _, f := range result {
-		if t := f.term; t.form == columnTerm && t.uses&rows.tables != 0 && t.uses&keyed == 0 {
+		if t := f.Value; t.form == columnTerm && t.uses&rows.tables != 0 && t.uses&keyed == 0 {
 			b.invalidf("%s must be in GROUP BY or in an aggregate", b.columnName(t))
 		}
 	}
@@ -70,15 +71,17 @@ func (b *binder) aggregate(rows *block, query *pg.SelectStmt, result []field, in
 
 func (b *binder) groupKeys(items []*pg.Node, result []field, in *scope) (keys []*term) {
 	for _, item := range items {
-		switch name := bareName(item); {
+		switch {
 		case item.GetGroupingSet() != nil:
 			b.unsupported("GROUPING SETS, ROLLUP or CUBE")
 		case item.GetRowExpr() != nil:
 			keys = append(keys, b.groupKeys(item.GetRowExpr().GetArgs(), result, in)...)
-		case name != "" && b.spend(len(in.fields)/namesPerStep) && fieldsNamed(in.fields, name) != nil:
-			keys = append(keys, b.expression(item, in)) // here an input column hides a result column
 		default:
-			keys = append(keys, b.resultItem(item, result, in, "GROUP BY"))
+			key, ok := b.names.GroupColumn(item, result, in)
+			if !ok {
+				key = b.expression(item, in)
+			}
+			keys = append(keys, key)
 		}
 	}
 	return keys
@@ -90,7 +93,7 @@ func (b *binder) distinct(rows *block, items []*pg.Node, result []field, in *sco
 		return
 	}
 	if items[0].GetNode() == nil {
-		b.group(rows, append(termsOf(result), null())) // the constant keeps an empty list from being nil
+		b.group(rows, append(resolve.Values(result), null())) // the constant keeps an empty list from being nil
 		return
 	}
 	keys := make([]*term, len(items))
@@ -101,9 +104,9 @@ func (b *binder) distinct(rows *block, items []*pg.Node, result []field, in *sco
 	// Every other column is that of one chosen row, so a condition on it cannot be applied to all rows.
 	isKey := setOf(keys)
 	for i, f := range result {
-		if !isKey[f.term] {
-			result[i].term = opaque(nameNode(f.name), otherShare, f.term)
-			result[i].term.ofGroup = true
+		if !isKey[f.Value] {
+			result[i].Value = opaque(nameNode(f.Name), otherShare, f.Value)
+			result[i].Value.ofGroup = true
 		}
 	}
 }

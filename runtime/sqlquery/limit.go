@@ -60,7 +60,7 @@ func (b *binder) limitCount(rows *block, query *pg.SelectStmt, outer *scope) {
 
 // rowCount returns the number in a LIMIT or an OFFSET, or neutral where it has none that is known.
 func (b *binder) rowCount(rows *block, clause string, node *pg.Node, outer *scope, neutral int64) int64 {
-	t := b.expression(node, &scope{outer: outer})
+	t := b.expression(node, outer.Inner())
 	if t.form != constantTerm {
 		rows.notes = append(rows.notes, note{before: clause, node: node})
 		return neutral

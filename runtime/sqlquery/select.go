@@ -1,12 +1,11 @@
 package sqlquery
 
 import (
-	"cmp"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glue-cardest/glue/internal/sql/sqltree"
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 )
 
 // stepsPerSelect is about what a SELECT costs beyond its terms, in terms.
@@ -21,11 +20,6 @@ func (b *binder) statement(node *pg.Node) *block {
 	return rows
 }
 
-// query resolves a nested SELECT into its rows and its columns.
-func (b *binder) query(node *pg.Node, outer *scope) (*block, []field) {
-	return b.selection(node, outer, nil)
-}
-
 // selection resolves a SELECT. Given its lone COUNT, it returns the rows which that counts.
 func (b *binder) selection(node *pg.Node, outer *scope, count *pg.Node) (*block, []field) {
 	query := node.GetSelectStmt()
@@ -33,9 +27,14 @@ func (b *binder) selection(node *pg.Node, outer *scope, count *pg.Node) (*block,
 	if !b.spend(stepsPerSelect) {
 		return &block{}, nil
 	}
-	defined := b.with(query.GetWithClause(), outer)
-	from := b.from(query.GetFromClause(), defined)
-	rows, in := from.block, &scope{names: from.names, outer: defined}
+	if query.GetWithClause().GetRecursive() {
+		b.unsupported("WITH RECURSIVE")
+	}
+	defined := b.names.With(query.GetWithClause(), outer)
+	rows, in := b.names.From(query.GetFromClause(), defined)
+	if rows == nil {
+		rows = &block{}
+	}
 	if where := query.GetWhereClause(); where != nil {
 		b.filter(rows, where, b.rowCondition(where, in, "WHERE"))
 	}
@@ -72,9 +71,9 @@ func (b *binder) refuse(node *pg.Node) {
 
 // rowCondition resolves a condition on single rows.
 func (b *binder) rowCondition(node *pg.Node, in *scope, clause string) *term {
-	before := in.aggregates
+	before := in.Aggregates
 	t := b.condition(node, in)
-	if in.aggregates > before {
+	if in.Aggregates > before {
 		b.invalidf("an aggregate is not allowed in %s", clause)
 	}
 	return t
@@ -97,11 +96,11 @@ func (b *binder) filter(rows *block, node *pg.Node, condition *term) {
 func (b *binder) project(targets []*pg.Node, in *scope) (result []field) {
 	for _, node := range targets {
 		target := node.GetResTarget()
-		value := target.GetVal()
-		if ref := value.GetColumnRef(); ref != nil && sqltree.LastWord(ref.GetFields()) == "" {
-			result = append(result, b.reference(value, in)...)
+		if resolve.IsStar(target.GetVal()) {
+			fields, _ := b.reference(target.GetVal(), in)
+			result = append(result, fields...)
 		} else {
-			result = append(result, field{cmp.Or(target.GetName(), defaultName(value)), b.expression(value, in)})
+			result = append(result, field{Name: b.names.ResultName(target), Value: b.expression(target.GetVal(), in)})
 		}
 		if b.err != nil {
 			break
@@ -110,53 +109,20 @@ func (b *binder) project(targets []*pg.Node, in *scope) (result []field) {
 	return result
 }
 
-// defaultName returns the name of a result column that has no alias, or "".
-func defaultName(node *pg.Node) string {
-	switch n := node.GetNode().(type) {
-	case *pg.Node_ColumnRef:
-		return sqltree.LastWord(n.ColumnRef.GetFields())
-	case *pg.Node_FuncCall:
-		return sqltree.LastWord(n.FuncCall.GetFuncname())
-	case *pg.Node_TypeCast:
-		return defaultName(n.TypeCast.GetArg())
-	case *pg.Node_CoalesceExpr:
-		return "coalesce"
-	}
-	return ""
-}
-
-// resultItem resolves an item of ORDER BY, DISTINCT ON or GROUP BY: a position in
-// the result, the name of one of its columns, or an expression.
+// resultItem resolves an item of ORDER BY or DISTINCT ON.
 func (b *binder) resultItem(node *pg.Node, result []field, in *scope, clause string) *term {
-	if position := node.GetAConst().GetIval(); position != nil {
-		n := int(position.GetIval())
-		if n < 1 || n > len(result) {
-			b.invalidf("%s position %d is not in the select list", clause, n)
-			return null()
-		}
-		return result[n-1].term
-	}
-	name := bareName(node)
-	if name == "" || !b.spend(len(result)/namesPerStep) {
+	t, ok := b.names.ResultColumn(node, result, clause)
+	if !ok {
 		return b.expression(node, in)
 	}
-	found := fieldsNamed(result, name)
-	if found == nil {
-		return b.expression(node, in)
-	}
-	first := result[found[0]].term
-	for _, i := range found {
-		if result[i].term != first {
-			b.invalidf("%s %q is ambiguous", clause, name)
-		}
-	}
-	return first
+	return t
 }
 
-// bareName returns the name that a node is, or "" if it is anything else.
-func bareName(node *pg.Node) string {
-	if parts := node.GetColumnRef().GetFields(); len(parts) == 1 {
-		return sqltree.LastWord(parts)
+// checkUnused finds the errors in the WITH queries, from inner out to outer, that nothing has read.
+func (b *binder) checkUnused(inner, outer *scope) {
+	before, touched := len(b.sources), b.touched
+	for unused := range inner.Unused(outer) {
+		b.names.Expand(unused)
+		b.sources, b.touched = b.sources[:before], touched
 	}
-	return ""
 }

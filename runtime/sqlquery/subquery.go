@@ -5,6 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
@@ -26,7 +27,7 @@ func (b *binder) sublink(node *pg.Node, in *scope) *term {
 	tested := b.expression(link.GetTestexpr(), in)
 	before, outside, touched := len(b.sources), b.known(), b.touched
 	b.touched = 0
-	rows, result := b.query(link.GetSubselect(), in)
+	rows, result := b.selection(link.GetSubselect(), in, nil)
 	t := opaque(node, otherShare)
 	t.uses, t.ofGroup = b.touched&outside|tested.uses, tested.ofGroup
 	b.touched = touched | t.uses
@@ -39,7 +40,7 @@ func (b *binder) sublink(node *pg.Node, in *scope) *term {
 			t.subquery = &subquery{rows: rows}
 		}
 	case pg.SubLinkType_ANY_SUBLINK, pg.SubLinkType_ALL_SUBLINK:
-		t.subquery = b.quantifiedSubquery(node, tested, rows, termsOf(result))
+		t.subquery = b.quantifiedSubquery(node, tested, rows, resolve.Values(result))
 	default:
 	}
 	if t.subquery == nil || rows.oneRow || rows.tables == 0 || b.err != nil {

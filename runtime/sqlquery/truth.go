@@ -9,7 +9,8 @@ import (
 
 // condition resolves an expression that must be a boolean.
 func (b *binder) condition(node *pg.Node, in *scope) *term {
-	switch t := b.expression(node, in); {
+	t := b.expression(node, in)
+	switch {
 	case t.form == columnTerm && t.column.Type == schema.Boolean:
 		return b.compare(node, t, schema.Equal, literal(constant.Bool(true)))
 	case t.form == columnTerm:

@@ -163,7 +163,8 @@ func (r *reader) checkWidth(table int) error {
 }
 
 func (r *reader) declareColumn(table int, column *pg.ColumnDef, mayExist bool) error {
-	if added := r.addColumn(table, column); !added && !mayExist {
+	added := r.addColumn(table, column)
+	if !added && !mayExist {
 		return r.errorf(column.GetLocation(), "column %q is declared twice", column.GetColname())
 	}
 	for _, constraint := range column.GetConstraints() {

@@ -79,11 +79,12 @@ func (r *reader) resolveKeys() error {
 			if key.primary != primary || r.ignored[identity(key.table)] {
 				continue
 			}
-			resolve := r.addUnique
+			add := r.addUnique
 			if key.target != nil {
-				resolve = r.addForeign
+				add = r.addForeign
 			}
-			if err := resolve(key); errors.Is(err, errLeftOut) {
+			err := add(key)
+			if errors.Is(err, errLeftOut) {
 				r.notef(key.location, "%v", err)
 			} else if err != nil {
 				return r.errorf(key.location, "%w", err)

@@ -2,11 +2,11 @@ package ddl
 
 import (
 	"cmp"
-	"fmt"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -16,14 +16,10 @@ const defaultNamespace = "public"
 
 // only returns the one candidate, or an error about the name of the given kind.
 func only(found []int, kind, name string) (int, error) {
-	switch len(found) {
-	case 0:
-		return 0, fmt.Errorf("unknown %s %q", kind, name)
-	case 1:
-		return found[0], nil
-	default:
-		return 0, fmt.Errorf("%s %q is ambiguous", kind, name)
+	if len(found) != 1 {
+		return 0, &resolve.NameError{Kind: kind, Name: name, Ambiguous: len(found) > 1}
 	}
+	return found[0], nil
 }
 
 // findTable resolves a table's name. One without a namespace is looked for in

@@ -7,10 +7,15 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glue-cardest/glue/internal/sql/resolve"
 	"github.com/glue-cardest/glue/internal/sql/sqlfile"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
+
+// maxResultColumns allows SELECT * over dozens of the widest tables, and stops
+// nested SELECT *, * from doubling without end.
+const maxResultColumns = 1 << 16
 
 // ParseWorkload returns the shape of each SELECT in a file, and a warning for each statement skipped.
 func ParseWorkload(s *schema.Schema, text string) (shapes []schema.Shape, warnings []string) {
@@ -41,14 +46,15 @@ func statementShapes(s *schema.Schema, sql string) (shapes []schema.Shape, line 
 }
 
 func selectShapes(s *schema.Schema, query *pg.SelectStmt, outer *scope) ([]schema.Shape, error) {
+	b := newShaper(s)
 	if query.GetLarg() == nil {
-		b := binder{schema: s}
-		if _, err := b.query(query, outer); err != nil || len(b.shape.Tables) == 0 {
-			return nil, err
+		b.query(query, outer)
+		if b.err != nil || len(b.shape.Tables) == 0 {
+			return nil, b.err
 		}
 		return []schema.Shape{b.shape}, nil
 	}
-	outer = outer.with(query.GetWithClause())
+	outer = b.names.With(query.GetWithClause(), outer)
 	left, err := selectShapes(s, query.GetLarg(), outer)
 	if err != nil {
 		return nil, err
@@ -60,91 +66,66 @@ func selectShapes(s *schema.Schema, query *pg.SelectStmt, outer *scope) ([]schem
 	return append(left, right...), nil
 }
 
-// binder gathers the shape of one SELECT.
-type binder struct {
-	schema *schema.Schema
-	shape  schema.Shape
-	items  int // of FROM, so far
+// query adds a SELECT to the shape, and returns the columns of its result.
+func (b *shaper) query(query *pg.SelectStmt, outer *scope) []field {
+	if query.GetLarg() != nil {
+		b.Fail(errors.New("a set operation in a subquery is not supported"))
+		return nil
+	}
+	if lists := query.GetValuesLists(); len(lists) > 0 {
+		result := make([]field, len(lists[0].GetList().GetItems()))
+		for i := range result {
+			result[i].Name = fmt.Sprintf("column%d", i+1)
+		}
+		return result
+	}
+	_, in := b.names.From(query.GetFromClause(), b.names.With(query.GetWithClause(), outer))
+	b.conjunct(query.GetWhereClause(), in, false)
+	result := b.project(query.GetTargetList(), in)
+	b.grouping(query, in, result)
+	return result
 }
 
-// query adds a SELECT to the shape, and returns the columns of its result.
-func (b *binder) query(query *pg.SelectStmt, outer *scope) ([]column, error) {
-	if query.GetLarg() != nil {
-		return nil, errors.New("a set operation in a subquery is not supported")
-	}
-	if rows := query.GetValuesLists(); len(rows) > 0 {
-		result := make([]column, len(rows[0].GetList().GetItems()))
-		for i := range result {
-			result[i].name = fmt.Sprintf("column%d", i+1)
+// project returns the columns of a select list. It does not look into those that are computed.
+func (b *shaper) project(targets []*pg.Node, in *scope) (result []field) {
+	for _, node := range targets {
+		target := node.GetResTarget()
+		fields := []field{{Name: b.names.ResultName(target)}}
+		if ref := target.GetVal().GetColumnRef(); ref != nil {
+			named, isRow := b.names.Reference(ref, in)
+			if resolve.IsStar(target.GetVal()) {
+				fields = named
+			} else if !isRow && b.err == nil {
+				fields[0].Value = named[0].Value
+			}
 		}
-		return result, nil
-	}
-	in := &scope{outer: outer.with(query.GetWithClause())}
-	for _, item := range query.GetFromClause() {
-		columns, err := b.from(item, in)
-		if err != nil {
-			return nil, err
+		result = append(result, fields...)
+		if len(result) > maxResultColumns {
+			b.Fail(fmt.Errorf("it selects more than %d columns", maxResultColumns))
 		}
-		in.columns = append(in.columns, columns...)
+		if b.err != nil {
+			return nil
+		}
 	}
-	if err := b.condition(query.GetWhereClause(), in); err != nil {
-		return nil, err
-	}
-	result, err := in.project(query.GetTargetList())
-	if err != nil {
-		return nil, err
-	}
-	return result, b.grouping(query, in, result)
+	return result
 }
 
 // grouping marks the columns of GROUP BY, DISTINCT and aggregates with DISTINCT.
-func (b *binder) grouping(query *pg.SelectStmt, in *scope, result []column) error {
+func (b *shaper) grouping(query *pg.SelectStmt, in *scope, result []field) {
 	for _, item := range slices.Concat(query.GetGroupClause(), query.GetDistinctClause()) {
-		if item.GetNode() == nil { // a plain DISTINCT
-			b.use(result...)
-		} else if c, ok := resultColumn(item, in, result); ok {
+		c, inResult := b.names.GroupColumn(item, result, in)
+		switch {
+		case item.GetNode() == nil: // a plain DISTINCT
+			b.use(resolve.Values(result)...)
+		case inResult:
 			b.use(c)
-		} else if err := b.filter(item, in); err != nil {
-			return err
+		default:
+			b.filter(item, in)
 		}
 	}
 	for _, target := range query.GetTargetList() {
 		if call := target.GetResTarget().GetVal(); call.GetFuncCall().GetAggDistinct() {
-			if err := b.filter(call, in); err != nil {
-				return err
-			}
+			b.filter(call, in)
 		}
-	}
-	return nil
-}
-
-// resultColumn resolves an item of GROUP BY that is a position in the result,
-// or a name that only the result has.
-func resultColumn(item *pg.Node, in *scope, result []column) (column, bool) {
-	if n := int(item.GetAConst().GetIval().GetIval()); 1 <= n && n <= len(result) {
-		return result[n-1], true
-	}
-	if fields := item.GetColumnRef().GetFields(); len(fields) == 1 && named(in.columns, sqltree.LastWord(fields)) == nil {
-		c, err := findColumn(result, sqltree.LastWord(fields))
-		return c, err == nil
-	}
-	return column{}, false
-}
-
-func (b *binder) use(columns ...column) {
-	for _, c := range columns {
-		if c.stored && !slices.Contains(b.shape.Used, c.ref) {
-			b.shape.Used = append(b.shape.Used, c.ref)
-		}
-	}
-}
-
-// compare records a comparison. Against a computed value, a column is only filtered.
-func (b *binder) compare(left column, op schema.Op, right column) {
-	comparison := schema.Comparison{Left: left.ref, Op: op, Right: right.ref}
-	if !left.stored || !right.stored || left.ref == right.ref {
-		b.use(left, right)
-	} else if !slices.Contains(b.shape.Comparisons, comparison) {
-		b.shape.Comparisons = append(b.shape.Comparisons, comparison)
 	}
 }

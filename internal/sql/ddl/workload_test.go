@@ -52,6 +52,13 @@ func TestShapes(t *testing.T) {
 		{"SELECT 1 FROM a JOIN LATERAL (SELECT * FROM b WHERE y = x) l ON true", "A B 1.Y=0.X"},
 		{"SELECT x AS k, y, count(DISTINCT b.id) FROM a, b GROUP BY k, 2", "A B 0.X 1.Y 1.Id"},
 		{"SELECT x FROM a UNION SELECT y FROM b WHERE y = $1", "A; B 0.Y"},
+		{"SELECT 1 FROM a, b WHERE row_to_json(b) IS NULL", "A B 1.Id 1.Y"},
+		{"SELECT 1 FROM a JOIN b USING (id) AS u WHERE u.id = y", "A B 0.Id=1.Id 0.Id=1.Y"},
+		// A shape needs less of a statement than an estimate does.
+		{"SELECT f(nothing) FROM a TABLESAMPLE SYSTEM (1) WHERE x LIKE 1 / 0 ORDER BY nothing", "A 0.X"},
+		{"SELECT 1 FROM a, b JOIN (VALUES (1)) v ON a.x = y AND b.id = column1", "A B 0.X=1.Y 1.Id"},
+		{"WITH RECURSIVE w AS (SELECT x FROM a GROUP BY ROLLUP (x) LIMIT 1) SELECT 1 FROM w, b WHERE x = y", "A B 0.X=1.Y 0.X"},
+		{"SELECT 1 FROM " + strings.Repeat("b, ", 99) + "a WHERE x = 1", strings.Repeat("B ", 99) + "A 99.X"},
 		{"SELECT 1 FROM a WHERE x IN (" + strings.Repeat("1,", 100_000) + "1)", "A 0.X"},
 		{"SELECT 1 FROM a WHERE " + strings.Repeat("x = 1 OR id = 2 AND ", 2000) + "true", "A 0.X 0.Id"},
 		{"SELECT 1 FROM a WHERE x" + strings.Repeat("+1", 999) + " = 1", "A 0.X"},
