@@ -13,4 +13,4 @@ PG_CONFIG ?= pg_config
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
-$(OBJS): src/glue.h src/wire.h
+$(OBJS): $(wildcard src/*.h)

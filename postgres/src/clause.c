@@ -4,7 +4,8 @@
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 
-#include "glue.h"
+#include "clause.h"
+#include "condition.h"
 #include "wire.h"
 
 /*

@@ -16,11 +16,14 @@
 #include "storage/fd.h"
 #include "utils/wait_event.h"
 
-#include "glue.h"
+#include "client.h"
 #include "wire.h"
 
 /* A signal ends a poll at once; this bounds the delay of one that came just before it. */
 #define POLL_SLICE_MS 20
+
+char	   *glue_socket;
+int			glue_retry_after;
 
 static int	connection = -1;
 static char path[MAXPGPATH];	/* the glue.socket that this file's state is about */

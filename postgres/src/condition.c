@@ -10,7 +10,8 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "glue.h"
+#include "condition.h"
+#include "constant.h"
 #include "wire.h"
 
 /* A longer list is left to the planner, so that a request stays far below the server's limit. */

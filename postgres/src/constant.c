@@ -11,7 +11,7 @@
 #include "utils/pg_locale.h"
 #include "utils/timestamp.h"
 
-#include "glue.h"
+#include "constant.h"
 #include "wire.h"
 
 #define UNIX_EPOCH_MICROS ((POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE) * USECS_PER_DAY)

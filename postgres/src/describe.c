@@ -11,18 +11,10 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "glue.h"
+#include "clause.h"
+#include "condition.h"
+#include "describe.h"
 #include "wire.h"
-
-GlueSet
-glue_set(const GlueQuery *query, Relids relids)
-{
-	GlueSet		tables = 0;
-
-	for (int i = -1; (i = bms_next_member(relids, i)) >= 0;)
-		tables |= query->set_of[i];
-	return tables;
-}
 
 /* Numbers the base relations, and tells whether a request has room for them. */
 static bool

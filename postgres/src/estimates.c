@@ -6,7 +6,9 @@
 #include "optimizer/joininfo.h"
 #include "optimizer/paths.h"
 
-#include "glue.h"
+#include "client.h"
+#include "describe.h"
+#include "estimates.h"
 #include "wire.h"
 
 /*
@@ -14,6 +16,8 @@
  * query has far more of them than GEQO or join_collapse_limit lets the search see.
  */
 #define MOST_TABLES_AT_ONCE 10
+
+int			glue_timeout;
 
 /* Planning nests, so several queries may be under way. The newest is first. */
 static dlist_head queries = DLIST_STATIC_INIT(queries);

@@ -1,4 +1,15 @@
-/* The extension's settings, and where it enters the planner. */
+/*
+ * The glue extension gives PostgreSQL's planner the row counts of glueq serve.
+ * This file has its settings, and the hooks where it enters the planner. Each of
+ * the others uses only those that are listed after it.
+ *
+ * recost.c       a second try at the paths of a join whose costs are still far off
+ * rows.c         the counts, put into relations and their paths, with parameterized.c
+ * selectivity.c  and into the join clauses that paths are costed by
+ * estimates.c    what the server said of each query that is being planned
+ * client.c       the socket, and every way in which it can fail
+ * describe.c     a query as a request, with clause.c, condition.c and constant.c
+ */
 #include "postgres.h"
 
 #include "fmgr.h"
@@ -6,16 +17,17 @@
 #include "optimizer/paths.h"
 #include "utils/guc.h"
 
-#include "glue.h"
+#include "client.h"
+#include "estimates.h"
+#include "recost.h"
+#include "rows.h"
+#include "selectivity.h"
 
 PG_MODULE_MAGIC;
 
 void		_PG_init(void);
 
 static bool glue_enabled;
-char	   *glue_socket;
-int			glue_timeout;
-int			glue_retry_after;
 
 static set_rel_pathlist_hook_type earlier_scan_hook;
 static set_join_pathlist_hook_type earlier_join_hook;

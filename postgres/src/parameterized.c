@@ -4,7 +4,10 @@
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 
-#include "glue.h"
+#include "estimates.h"
+#include "parameterized.h"
+#include "path.h"
+#include "selectivity.h"
 
 /* Returns the share of the cross product of some tables that their filters keep. */
 static double

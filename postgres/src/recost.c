@@ -13,7 +13,10 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
 
-#include "glue.h"
+#include "estimates.h"
+#include "parameterized.h"
+#include "recost.h"
+#include "rows.h"
 
 /* A second try takes microseconds, so it is spent on a miss that takes milliseconds to run. */
 #define LEAST_MISSED_ROWS 50000

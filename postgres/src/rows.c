@@ -10,18 +10,13 @@
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 
-#include "glue.h"
+#include "estimates.h"
+#include "parameterized.h"
+#include "path.h"
+#include "rows.h"
 
 /* The share of a process that the planner expects a leader to lose to each of its workers. */
 #define LEADER_LOSS 0.3
-
-void
-glue_set_path_rows(Path *path, double rows)
-{
-	rows = clamp_row_est(rows);
-	path->total_cost = Max(path->startup_cost, path->total_cost + path->pathtarget->cost.per_tuple * (rows - path->rows));
-	path->rows = rows;
-}
 
 static double
 processes(const Path *partial)

@@ -11,7 +11,8 @@
 #include "optimizer/paths.h"
 #include "port/pg_bitutils.h"
 
-#include "glue.h"
+#include "clause.h"
+#include "selectivity.h"
 
 /* Returns the kind of the join between two sets of tables, seen from outer. */
 JoinType
