@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -30,28 +29,30 @@ type edit struct {
 
 // fuzz exercises the plain forms that mutate makes of the frozen artifacts.
 func fuzz(f *testing.F, mutate func(plain []byte, edits []edit) []byte) {
-	const seeds, maxEdits = 60, 6
+	const seedsEach, maxEdits = 20, 6
 	var plains [][]byte
-	for _, leaf := range leaves {
-		file := must(artifact.Load(must(os.ReadFile(path(leaf)))))
+	var queries [][]query
+	for _, frozen := range version1 {
+		queries = append(queries, frozen.queries())
+		file := must(artifact.Load(frozen.bytes()))
 		plains = append(plains, must(artifact.Encode(file.Model, false)))
 		must(0, file.Close())
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	for i := range seeds {
+	for i := range seedsEach * len(plains) {
 		f.Add(byte(i), binary.LittleEndian.AppendUint64(nil, random.Uint64()))
 	}
-	queries := readQueries()
 	f.Fuzz(func(t *testing.T, which byte, script []byte) {
 		var edits []edit
 		for ; len(script) >= editSize && len(edits) < maxEdits; script = script[editSize:] {
 			word := binary.LittleEndian.Uint64(script)
 			edits = append(edits, edit{int(word & 0xffffff), byte(word >> 24), uint32(word >> 32)})
 		}
-		plain := mutate(slices.Clone(plains[int(which)%len(plains)]), edits)
+		index := int(which) % len(plains)
+		plain := mutate(slices.Clone(plains[index]), edits)
 		report(plain)
 		if m, err := runtime.Load(plain); err == nil {
-			exercise(t, m, queries)
+			exercise(t, m, queries[index])
 			must(0, m.Close())
 		}
 	})
@@ -126,7 +127,7 @@ func exercise(t *testing.T, m *runtime.Model, queries []query) {
 		}
 	}
 	for _, described := range m.Schema() {
-		table, err := m.Table(described.Name)
+		table, err := m.TableIn(described.Namespace, described.Name)
 		if err != nil {
 			continue
 		}

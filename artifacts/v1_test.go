@@ -5,25 +5,56 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/glue-cardest/glue/compiler"
+	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/internal/report/inspect"
+	"github.com/glue-cardest/glue/internal/testing/promises"
 	"github.com/glue-cardest/glue/internal/testing/shop"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )
 
-// leaves names the artifacts, in the order of their columns in queries.tsv.
-var leaves = []string{"histogram", "spn", "sample"}
+// database is what some artifacts are models of.
+type database struct {
+	queryFile string // beside the artifacts, with a column for each
+	rows      int64
+	shapes    int
+	// grow writes a larger one into a folder, and returns its number of rows.
+	grow func(t *testing.T, dir string) int64
+}
+
+var (
+	theShop = &database{"queries.tsv", 5050, 2, func(t *testing.T, dir string) int64 {
+		return must(shop.Write(t.Context(), dir, 8000, 1)).Rows
+	}}
+	theFleet = &database{"fleet-queries.tsv", 3469, 7, func(_ *testing.T, dir string) int64 {
+		return newFleet(fleetTrips + 1000).write(dir)
+	}}
+)
+
+type frozen struct {
+	*database
+	name, leaf string
+	compressed bool
+}
+
+var version1 = []frozen{
+	{theShop, "histogram", "histogram", false},
+	{theShop, "spn", "spn", true},
+	{theShop, "sample", "sample", true},
+	{theFleet, "fleet-sample", "sample", true},
+	{theFleet, "fleet-spn", "spn", true},
+}
 
 type query struct {
-	sql      string
-	truth    float64
-	expected []float64 // by leaf
+	sql             string
+	truth, expected float64
 }
 
 func must[T any](v T, err error) T {
@@ -33,17 +64,16 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func path(leaf string) string { return filepath.Join("v1", leaf+".glue") }
+func (f frozen) path() string { return filepath.Join("v1", f.name+".glue") }
 
-func readQueries() (queries []query) {
-	lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile("v1/queries.tsv")))), "\n")
+func (f frozen) bytes() []byte { return must(os.ReadFile(f.path())) }
+
+func (f frozen) queries() (queries []query) {
+	lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(filepath.Join("v1", f.queryFile))))), "\n")
+	column := slices.Index(strings.Split(lines[0], "\t"), f.name)
 	for _, line := range lines[1:] {
 		fields := strings.Split(line, "\t")
-		var numbers []float64
-		for _, field := range fields[:1+len(leaves)] {
-			numbers = append(numbers, must(strconv.ParseFloat(field, 64)))
-		}
-		queries = append(queries, query{fields[len(numbers)], numbers[0], numbers[1:]})
+		queries = append(queries, query{fields[len(fields)-1], must(strconv.ParseFloat(fields[0], 64)), must(strconv.ParseFloat(fields[column], 64))})
 	}
 	return queries
 }
@@ -52,51 +82,92 @@ func estimate(m *runtime.Model, sql string) float64 {
 	return must(m.NewEstimator().Estimate(must(sqlquery.Bind(m, sql))))
 }
 
-// distance is the logarithm of the q-error.
-func distance(a, b float64) float64 { return math.Abs(math.Log(a / b)) }
+func (f frozen) checkEstimates(t *testing.T, m *runtime.Model) {
+	t.Helper()
+	for _, q := range f.queries() {
+		if got := estimate(m, q.sql); !promises.Agrees(got, q.expected, q.truth) {
+			t.Errorf("%s: got %g, expected %g, truly %g: %s", f.name, got, q.expected, q.truth, q.sql)
+		}
+	}
+}
 
 func TestEstimatesAgree(t *testing.T) {
-	const tolerance = 0.02 // a method that is better on the whole may be a little worse on one query
-	for i, leaf := range leaves {
-		m := must(runtime.Open(path(leaf), runtime.Preload()))
-		for _, q := range readQueries() {
-			got := estimate(m, q.sql)
-			if !(distance(got, q.truth) <= distance(q.expected[i], q.truth)+tolerance) {
-				t.Errorf("%s: got %g, expected %g, truly %g: %s", leaf, got, q.expected[i], q.truth, q.sql)
-			}
-		}
+	for _, f := range version1 {
+		m := must(runtime.Open(f.path(), runtime.Preload()))
+		f.checkEstimates(t, m)
 		must(0, m.Close())
 	}
 }
 
 func TestInspectReports(t *testing.T) {
-	for _, leaf := range leaves {
-		file := must(artifact.Open(path(leaf), artifact.Options{}))
-		report := must(inspect.New(leaf, file))
-		if report.Version != 1 || len(report.Shapes) != 2 || report.Totals().Rows != 5050 || report.Compressed == (leaf == "histogram") {
-			t.Errorf("%s: %+v", leaf, report)
+	for _, f := range version1 {
+		file := must(artifact.Open(f.path(), artifact.Options{}))
+		report := must(inspect.New(f.name, file))
+		if report.Version != 1 || len(report.Shapes) != f.shapes || report.Totals().Rows != f.rows || report.Compressed != f.compressed {
+			t.Errorf("%s: %+v", f.name, report)
+		}
+		for _, table := range report.Tables {
+			must(0, report.ListRegions(table.Name))
 		}
 		var text strings.Builder
 		must(0, report.WriteText(&text))
-		if !strings.Contains(text.String(), "  "+leaf+" ") {
-			t.Errorf("%s: the report names no such leaf:\n%s", leaf, &text)
+		words := []string{"  " + f.leaf + " "}
+		if f.database == theFleet {
+			words = append(words, "hub of staff.drivers.id", "excluded", "not modelled: plan", "dangling")
+		}
+		for _, word := range words {
+			if !strings.Contains(text.String(), word) {
+				t.Errorf("%s: the report lacks %q:\n%s", f.name, word, &text)
+			}
 		}
 		must(0, file.Close())
 	}
 }
 
+func placements(encoded []byte) (all []fbs.Placement) {
+	file := must(artifact.Load(encoded))
+	for _, r := range file.Model.Relations {
+		for _, c := range r.Columns {
+			all = append(all, c.Placement)
+		}
+	}
+	must(0, file.Close())
+	return all
+}
+
 func TestUpdateAccepts(t *testing.T) {
-	dir := t.TempDir()
-	grown := must(shop.Write(t.Context(), dir, 8000, 1))
-	for _, leaf := range leaves {
-		result := must(compiler.Update(t.Context(), must(os.ReadFile(path(leaf))), dir, compiler.Options{Budget: 1 << 20}))
+	for _, f := range version1 {
+		dir := t.TempDir()
+		grown := f.grow(t, dir)
+		result := must(compiler.Update(t.Context(), f.bytes(), dir, compiler.Options{Budget: 1 << 20}))
 		m, rows := must(runtime.Load(result.Artifact, runtime.Preload())), 0.0
 		for _, table := range m.Schema() {
-			rows += estimate(m, "SELECT * FROM "+table.Name)
+			rows += estimate(m, "SELECT * FROM "+table.QualifiedName())
 		}
-		if math.Round(rows) != float64(grown.Rows) {
-			t.Errorf("%s: %g rows after the update, want %d", leaf, rows, grown.Rows)
+		if math.Round(rows) != float64(grown) {
+			t.Errorf("%s: %g rows after the update, want %d", f.name, rows, grown)
 		}
+		if got, want := placements(result.Artifact), placements(f.bytes()); !slices.Equal(got, want) {
+			t.Errorf("%s: the update places the columns in %v, and not in %v", f.name, got, want)
+		}
+		must(0, m.Close())
+	}
+}
+
+// Such an update carries the old leaves into a new file.
+func TestUpdateWithTheSameRowsKeepsTheEstimates(t *testing.T) {
+	dir := t.TempDir()
+	newFleet(fleetTrips).write(dir)
+	for _, f := range version1 {
+		if f.database != theFleet {
+			continue
+		}
+		result := must(compiler.Update(t.Context(), f.bytes(), dir, compiler.Options{}))
+		if slices.ContainsFunc(result.Changes, func(c compiler.Change) bool { return c.Edited }) {
+			t.Errorf("%s: the update finds other rows: %+v", f.name, result.Changes)
+		}
+		m := must(runtime.Load(result.Artifact, runtime.Preload()))
+		f.checkEstimates(t, m)
 		must(0, m.Close())
 	}
 }
