@@ -8,10 +8,13 @@ PACKAGES ?= ./...
 DEMOFLAGS ?=
 # For example: make bench DATA=folder-of-data-sets BENCHFLAGS=--parts=accuracy,plot
 BENCHFLAGS ?=
-# What "dist" names its archive, and what its commands answer to --version.
+# What "dist" names its archive and "promises" its folder, and what the commands answer to --version.
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+# The release that "promises" records: its source, and its commands if they are built already.
+SOURCE ?= .
+BINARIES ?=
 
-.PHONY: build dist demo test bench lint generate clean bench-postgres
+.PHONY: build dist promises demo test bench lint generate clean bench-postgres
 
 build:
 	$(GO) build -o bin/ ./cmd/gluec ./cmd/glueq
@@ -26,6 +29,9 @@ dist:
 	$(GO) build -ldflags "-s -X $(shell $(GO) list -m)/internal/cli.release=$(VERSION)" -o "dist/$(NAME)/bin/" ./cmd/gluec ./cmd/glueq
 	tar -C dist -czf "dist/$(NAME).tar.gz" "$(NAME)"
 	rm -rf "dist/$(NAME)"
+
+promises:
+	$(GO) test ./internal/testing/promises -record "$(VERSION)" -source "$(abspath $(SOURCE))" -binaries "$(abspath $(BINARIES))"
 
 demo:
 	$(GO) run ./internal/tools/demo $(DEMOFLAGS)
