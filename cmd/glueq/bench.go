@@ -91,7 +91,8 @@ func (w *workload) fromSQL(i int) error {
 func bench(s *session, duration time.Duration) error {
 	w := &workload{session: s}
 	for _, statement := range s.statements {
-		if _, q := s.ask(statement); q != nil {
+		_, q := s.ask(statement)
+		if q != nil {
 			w.texts, w.queries = append(w.texts, statement.SQL), append(w.queries, q)
 			if q.Params() > 0 {
 				w.prepared = append(w.prepared, q)

@@ -35,7 +35,9 @@ func estimate(s *session) error {
 		a, _ := s.ask(statement)
 		if s.json {
 			answers = append(answers, a)
-		} else if _, err := fmt.Fprintln(s.Out, a.text()); err != nil {
+			continue
+		}
+		if _, err := fmt.Fprintln(s.Out, a.text()); err != nil {
 			return err
 		}
 	}

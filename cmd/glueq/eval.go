@@ -45,7 +45,8 @@ func eval(s *session, peersPath, htmlPath string, worst uint) (err error) {
 	}
 	var peers []peer
 	if peersPath != "" {
-		if peers, err = readPeers(peersPath, len(s.statements)); err != nil {
+		peers, err = readPeers(peersPath, len(s.statements))
+		if err != nil {
 			return err
 		}
 	}
@@ -74,7 +75,8 @@ func (r *evalReport) writeText(w io.Writer) error {
 	for _, e := range r.Estimators {
 		rows = append(rows, []string{e.Name, e.P50.String(), e.P90.String(), e.P95.String(), e.P99.String(), e.Max.String(), strconv.Itoa(e.Unanswered)})
 	}
-	if err := figures.WriteTable(w, rows); err != nil || len(r.Worst) == 0 {
+	err := figures.WriteTable(w, rows)
+	if err != nil || len(r.Worst) == 0 {
 		return err
 	}
 	if _, err := fmt.Fprint(w, "\nWorst queries\n"); err != nil {

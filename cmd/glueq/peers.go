@@ -44,7 +44,8 @@ func addEstimates(peers []peer, cells []string) (err error) {
 		estimate := math.NaN()
 		cell = strings.TrimSpace(cell)
 		if cell != "" && cell != "-" {
-			if estimate, err = strconv.ParseFloat(cell, 64); err != nil {
+			estimate, err = strconv.ParseFloat(cell, 64)
+			if err != nil {
 				return fmt.Errorf("%.40q is not a number", cell)
 			}
 		}

@@ -54,10 +54,12 @@ func withSession(flags *pflag.FlagSet, run func(*session) error) cli.Action {
 	f.declare(flags)
 	return func(_ context.Context, args []string, streams cli.Streams) (err error) {
 		s := &session{queryFlags: f, Streams: streams, modelPath: args[0]}
-		if s.statements, err = s.read(args[1:]); err != nil {
+		s.statements, err = s.read(args[1:])
+		if err != nil {
 			return err
 		}
-		if s.model, err = f.open(s.modelPath); err != nil {
+		s.model, err = f.open(s.modelPath)
+		if err != nil {
 			return err
 		}
 		s.estimator = s.model.NewEstimator()

@@ -42,10 +42,11 @@ func (s *session) only() (*runtime.Query, error) {
 	if len(s.statements) > 1 {
 		return nil, cli.Usagef("give one statement, not %d", len(s.statements))
 	}
-	if _, q := s.ask(s.statements[0]); q != nil {
-		return q, nil
+	_, q := s.ask(s.statements[0])
+	if q == nil {
+		return nil, cli.ErrReported
 	}
-	return nil, cli.ErrReported
+	return q, nil
 }
 
 type subplansReport struct {

@@ -104,7 +104,8 @@ func (c Command) run(ctx context.Context, called string, args []string, s Stream
 	flags.SortFlags = false
 	action := c.Setup(flags)
 	help := flags.BoolP("help", "h", false, "show this help")
-	switch err := flags.Parse(args); {
+	err := flags.Parse(args)
+	switch {
 	case err != nil:
 		return usageError{err}
 	case *help:

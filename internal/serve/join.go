@@ -73,7 +73,8 @@ func (s *session) addClass(class []protocol.Column) {
 	}
 	slices.SortStableFunc(members, func(a, b member) int { return a.depth - b.depth })
 	for i := 1; i < len(members); i++ {
-		if !s.equate(members[i], members[:i]) {
+		tied := s.equate(members[i], members[:i])
+		if !tied {
 			loose |= members[i].Set()
 		}
 	}

@@ -35,7 +35,8 @@ func (m *Model) load() error {
 	if err != nil {
 		return err
 	}
-	if old := m.current.Swap(fresh); old != nil {
+	old := m.current.Swap(fresh)
+	if old != nil {
 		_ = old.Close() // it only gives memory back
 	}
 	return nil

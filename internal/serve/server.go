@@ -98,7 +98,11 @@ func (s *Server) converse(ctx context.Context, conn net.Conn) {
 		reply   protocol.Reply
 		buffer  []byte
 	)
-	for conn.SetReadDeadline(time.Now().Add(s.Limits.Idle)) == nil && ctx.Err() == nil {
+	for {
+		err := conn.SetReadDeadline(time.Now().Add(s.Limits.Idle))
+		if err != nil || ctx.Err() != nil { // in this order, or the deadline could undo the one that ctx sets
+			return
+		}
 		kind, body, err := protocol.ReadFrame(reader, buffer, s.Limits.RequestBytes)
 		if err == nil && kind != protocol.RequestFrame {
 			err = fmt.Errorf("%w: it is no request", protocol.ErrMalformed)
@@ -119,7 +123,7 @@ func (s *Server) converse(ctx context.Context, conn net.Conn) {
 			continue
 		}
 		buffer = reply.Append(body[:0])
-		if !send(conn, buffer) {
+		if err := send(conn, buffer); err != nil {
 			return
 		}
 	}
@@ -127,15 +131,15 @@ func (s *Server) converse(ctx context.Context, conn net.Conn) {
 
 func (s *Server) refuse(conn net.Conn, cause error) {
 	s.Logf("refused: %q", cause)
-	if !send(conn, protocol.AppendRefusal(nil, cause)) {
+	if err := send(conn, protocol.AppendRefusal(nil, cause)); err != nil {
 		_ = conn.Close() // half a frame cannot be followed by another
 	}
 }
 
-func send(conn net.Conn, frame []byte) bool {
-	if conn.SetWriteDeadline(time.Now().Add(writeTimeout)) != nil {
-		return false
+func send(conn net.Conn, frame []byte) error {
+	if err := conn.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
+		return err
 	}
 	_, err := conn.Write(frame)
-	return err == nil
+	return err
 }

@@ -55,7 +55,12 @@ func (s *session) answer(request *protocol.Request, reply *protocol.Reply) error
 		s.addClass(class)
 	}
 	for i := range request.Clauses {
-		if c := &request.Clauses[i]; c.Tables.Within(s.known) && !s.addClause(c) {
+		c := &request.Clauses[i]
+		if !c.Tables.Within(s.known) {
+			continue
+		}
+		priced := s.addClause(c)
+		if !priced {
 			reply.Unpriced = append(reply.Unpriced, i)
 		}
 	}

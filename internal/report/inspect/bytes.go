@@ -64,7 +64,8 @@ func (r *reader) weigh() (err error) {
 	ratio := 1.0
 	if r.Compressed {
 		ratio = structureRatio
-		if s.packer, err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1)); err != nil {
+		s.packer, err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1))
+		if err != nil {
 			return err
 		}
 	}

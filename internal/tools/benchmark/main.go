@@ -65,10 +65,12 @@ func run(ctx context.Context, args []string, out io.Writer) (err error) {
 		return err
 	}
 	b := &benchmark{options: o, out: out, models: map[recipe]*model{}, built: map[program]string{}}
-	if b.data, err = findDataSets(folder, o.sets, o.suites); err != nil {
+	b.data, err = findDataSets(folder, o.sets, o.suites)
+	if err != nil {
 		return err
 	}
-	if b.scratch, err = os.MkdirTemp("", "glue-benchmark"); err != nil {
+	b.scratch, err = os.MkdirTemp("", "glue-benchmark")
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()

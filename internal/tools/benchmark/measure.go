@@ -157,7 +157,8 @@ func ask[Report timing | evaluation](ctx context.Context, b *benchmark, p progra
 		return report, err
 	}
 	out, err := execute(ctx, path, append(args, "--json")...)
-	if malformed := json.Unmarshal(out, &report); malformed != nil {
+	malformed := json.Unmarshal(out, &report)
+	if malformed != nil {
 		return report, errors.Join(err, malformed)
 	}
 	return report, nil

@@ -37,7 +37,8 @@ func (b *benchmark) planning(ctx context.Context) (err error) {
 	defer func() { err = errors.Join(err, cluster.Stop()) }()
 	grids := make([]*grid, len(sets))
 	for i, d := range sets {
-		if grids[i], err = b.comparePlanning(ctx, cluster, "data"+strconv.Itoa(i), d); err != nil {
+		grids[i], err = b.comparePlanning(ctx, cluster, "data"+strconv.Itoa(i), d)
+		if err != nil {
 			return fmt.Errorf("%s: %w", d.name, err)
 		}
 	}

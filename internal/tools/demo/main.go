@@ -61,7 +61,8 @@ func (d demo) run(ctx context.Context, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if _, err := fmt.Fprintf(out, "Generated %d rows in %s\n", data.Rows, d.dir); err != nil || d.dataOnly {
+	_, err = fmt.Fprintf(out, "Generated %d rows in %s\n", data.Rows, d.dir)
+	if err != nil || d.dataOnly {
 		return err
 	}
 	path := filepath.Join(d.dir, "shop.glue")

@@ -61,11 +61,13 @@ func measureDataSet(ctx context.Context, cluster *pgtest.Cluster, folder string,
 	}
 	defer model.Close() //nolint:errcheck // it only gives memory back
 	var servers [planners]rig.Server
-	if servers[glue], err = startGlueq(ctx, o.glueq, path, cluster); err != nil {
+	servers[glue], err = startGlueq(ctx, o.glueq, path, cluster)
+	if err != nil {
 		return nil, err
 	}
 	defer servers[glue].Stop()
-	if servers[exact], err = rig.Serve(ctx, cluster, "truth.sock", func() serve.Answerer { return b.referee.answer }); err != nil {
+	servers[exact], err = rig.Serve(ctx, cluster, "truth.sock", func() serve.Answerer { return b.referee.answer })
+	if err != nil {
 		return nil, err
 	}
 	defer servers[exact].Stop()
@@ -76,7 +78,8 @@ func measureDataSet(ctx context.Context, cluster *pgtest.Cluster, folder string,
 		}
 		config.RuntimeParams["glue.socket"] = server.Socket
 		config.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol
-		if b.sessions[planner], err = pgx.ConnectConfig(ctx, config); err != nil {
+		b.sessions[planner], err = pgx.ConnectConfig(ctx, config)
+		if err != nil {
 			return nil, err
 		}
 		defer b.sessions[planner].Close(ctx) //nolint:errcheck // the session wrote nothing
@@ -103,7 +106,8 @@ func (b *bench) compile(ctx context.Context, folder, path string) (*serve.Model,
 		return nil, err
 	}
 	b.referee.rows, err = truth.Load(folder, opened.Schema())
-	if err := errors.Join(err, opened.Close(), os.WriteFile(path, built.Artifact, 0o600)); err != nil {
+	err = errors.Join(err, opened.Close(), os.WriteFile(path, built.Artifact, 0o600))
+	if err != nil {
 		return nil, err
 	}
 	model, err := serve.OpenModel(path)

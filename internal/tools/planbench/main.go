@@ -80,7 +80,8 @@ func run(ctx context.Context, o options) (suites []suite, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if o.glueq, err = buildGlueq(ctx, scratch); err != nil {
+	o.glueq, err = buildGlueq(ctx, scratch)
+	if err != nil {
 		return nil, err
 	}
 	chosen := maps.Clone(settings)

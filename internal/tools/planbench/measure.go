@@ -42,7 +42,8 @@ func (b *bench) measure(ctx context.Context, statement sqlfile.Statement) (m mea
 		if _, err := session.Exec(ctx, "DEALLOCATE ALL; PREPARE q AS "+m.SQL); err != nil {
 			return m, err
 		}
-		if m.plans[planner], err = explain(ctx, session, "(COSTS OFF) EXECUTE q"); err != nil {
+		m.plans[planner], err = explain(ctx, session, "(COSTS OFF) EXECUTE q")
+		if err != nil {
 			return m, err
 		}
 	}

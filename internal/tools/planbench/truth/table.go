@@ -47,7 +47,8 @@ func Load(folder string, tables []schema.Table) (*Database, error) {
 		}
 		loaded := &table{rows: len(records) - 1, columns: map[string]*column{}, keys: map[string][]int32{}}
 		for _, c := range t.Columns {
-			if loaded.columns[strings.ToLower(c.Name)], err = readColumn(records, c); err != nil {
+			loaded.columns[strings.ToLower(c.Name)], err = readColumn(records, c)
+			if err != nil {
 				return nil, fmt.Errorf("table %s: %w", t.Name, err)
 			}
 		}
