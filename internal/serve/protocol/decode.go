@@ -111,7 +111,7 @@ func (d *decoder) table() Table {
 }
 
 func (d *decoder) join() algebra.Join {
-	code := int(d.u8())
+	code := d.u8()
 	d.require(code < len(joinKinds), "unknown kind of join")
 	j := algebra.Join{Kind: joinKinds[code%len(joinKinds)], Left: d.set(), Right: d.set()}
 	d.require(j.Left&j.Right == 0, "a table is on both sides of a join")
