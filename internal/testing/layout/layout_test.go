@@ -151,3 +151,12 @@ func TestInternalHasFewFolders(t *testing.T) {
 		t.Errorf("internal has %d entries (%v); put a new package in one of the %d groups", len(entries), err, most)
 	}
 }
+
+func TestLargePackagesHaveTests(t *testing.T) {
+	const most = 200
+	for dir, p := range packages(t) {
+		if p.lines > most && !p.tested {
+			t.Errorf("%s has %d lines and no test", dir, p.lines)
+		}
+	}
+}
