@@ -35,9 +35,9 @@ func (e *BudgetError) Error() string {
 	return fmt.Sprintf("a budget of %d bytes is too small for this schema; the least that works is %d bytes", e.Budget, e.Least)
 }
 
-// freeze fits the leaves and encodes the model. While the budget leaves too little
+// pack fits the leaves and encodes the model, without a layout. While the budget leaves too little
 // for histograms, it gives up regions.
-func (c *compilation) freeze(ctx context.Context) error {
+func (c *compilation) pack(ctx context.Context) error {
 	caps := count.Caps{Regions: maxRegions, Total: int(matrixShare * float64(c.settings.budget) / cellBytes)}
 	caps.Free, caps.Matrix, caps.Price = c.settings.cells, maxCellsFactor*c.settings.cells, cellGain*c.settings.gain
 	if c.old != nil {
@@ -144,7 +144,7 @@ func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) erro
 		}
 		aim = choice.Bytes * ((1-slack/2)*budget - f.fixed) / max(1, size-f.fixed)
 	}
-	return c.reform()
+	return nil
 }
 
 // budgetDigits covers the bytes by which naming another budget in the recipe can grow the artifact.
@@ -160,18 +160,4 @@ func (c *compilation) freezeCoarsest(ctx context.Context) error {
 		return err
 	}
 	return c.spend(ctx, f, true)
-}
-
-// reform puts the artifact in the form that was asked for, if it was measured in the other.
-func (c *compilation) reform() error {
-	if !c.options.Plain || c.recipe.Budget > 0 {
-		return nil
-	}
-	file, err := artifact.Load(c.result.Artifact)
-	if err != nil {
-		return err
-	}
-	defer file.Close() //nolint:errcheck // it only gives memory back
-	c.result.Artifact, err = artifact.Encode(file.Model, false)
-	return err
 }

@@ -67,7 +67,7 @@ func (c *compilation) drift(ctx context.Context, table int) (Drift, error) {
 			continue
 		}
 		var column *leaf.Column
-		column, err = frozen.Load(i)
+		column, err = frozen.DecodeColumn(i)
 		if err == nil {
 			if rows := moved(rangeChanges(column.Histogram, t.Columns[i])); rows > most {
 				most, d.Column = rows, old.Columns[i].Name

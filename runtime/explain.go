@@ -67,9 +67,18 @@ type Contribution struct {
 // Explain estimates a query and says how. It takes far longer than
 // [Estimator.Estimate], and allocates.
 func (e *Estimator) Explain(q *Query) (*Explanation, error) {
-	if err := e.admit(q); err != nil {
+	var out *Explanation
+	err := e.run(q, func() (err error) {
+		out, err = e.explain(q)
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
+	return out, nil
+}
+
+func (e *Estimator) explain(q *Query) (*Explanation, error) {
 	x := explain.New(&q.plans, &q.values, &e.eval)
 	filters, regions, fallbacks := x.Filters(), x.Contributions(e.model.divide), x.Fallbacks()
 	if err := x.Err(); err != nil {
@@ -97,14 +106,10 @@ func exportStep(s *explain.Step) Step {
 }
 
 // divide decodes a table's division.
-func (m *Model) divide(table int) (d *region.Division, err error) {
-	decode := func() error {
-		atlas, err := region.New(m.file.Model)
-		if err == nil {
-			d, err = atlas.Table(table)
-		}
-		return err
+func (m *Model) divide(table int) (*region.Division, error) {
+	atlas, err := region.New(m.file.Model)
+	if err != nil {
+		return nil, err
 	}
-	err = m.read(func() error { return m.file.Read(decode) })
-	return d, err
+	return atlas.Table(table)
 }

@@ -2,11 +2,13 @@ package runtime
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/bind"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/eval"
 )
 
@@ -70,10 +72,9 @@ func (e *Estimator) SetLeaf(t Table, leaf Leaf) error {
 	p := &plugin{leaf: leaf, table: t.table, bounds: make([][]valueset.Set, len(t.table.Columns))}
 	for i := range t.table.Columns {
 		if c := &t.table.Columns[i]; c.Placement == fbs.PlacementLeaf {
-			if err := e.model.read(c.Load); err != nil {
+			if err := e.model.read(e.stripe, func() error { return p.bound(c) }); err != nil {
 				return err
 			}
-			p.bounds[i] = c.Histogram.Bounds(len(t.table.Counts))
 		}
 	}
 	e.eval.Plugins[t.table.Index] = p
@@ -91,7 +92,7 @@ type plugin struct {
 func (p *plugin) Fill(regions []float32, constraints []bind.Constraint) {
 	p.filters = p.filters[:0]
 	for _, c := range constraints {
-		p.filters = append(p.filters, Filter{Column{c.Column}, ValueSet{c.Set, c.Column.Type}})
+		p.filters = append(p.filters, Filter{Column{c.Column}, ValueSet{p.detach(c.Set), c.Column.Type}})
 	}
 	for r := range regions {
 		if p.table.Counts[r] == 0 {
@@ -101,4 +102,27 @@ func (p *plugin) Fill(regions []float32, constraints []bind.Constraint) {
 			regions[r] = float32(min(share, 1))
 		}
 	}
+}
+
+func (p *plugin) bound(c *catalog.Column) error {
+	if err := c.Load(); err != nil {
+		return err
+	}
+	p.bounds[c.Index] = c.Histogram.Bounds(len(p.table.Counts))
+	return nil
+}
+
+// detach copies a set that has texts of the mapping, as a slice of an inequality
+// does. A Leaf may keep a text, and that must outlive the Model.
+func (p *plugin) detach(s valueset.Set) valueset.Set {
+	file := p.table.Catalog.File
+	if !slices.ContainsFunc(s.Intervals, func(v valueset.Interval) bool { return file.Contains(v.Lo.Text) || file.Contains(v.Hi.Text) }) {
+		return s
+	}
+	s.Intervals = slices.Clone(s.Intervals)
+	for i := range s.Intervals {
+		v := &s.Intervals[i]
+		v.Lo.Text, v.Hi.Text = strings.Clone(v.Lo.Text), strings.Clone(v.Hi.Text)
+	}
+	return s
 }

@@ -1,22 +1,14 @@
 package runtime
 
 import (
-	"sync"
-	"sync/atomic"
-
-	"github.com/glue-cardest/glue/internal/format/artifact"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 )
 
 // Model is an opened artifact.
 type Model struct {
 	catalog *catalog.Catalog
-	file    *artifact.File
 	options options
-
-	// Only resolving a name reads the mapping; estimates use what that expanded.
-	mapping sync.RWMutex
-	closed  atomic.Bool
+	readers
 }
 
 type options struct {
@@ -28,7 +20,7 @@ type options struct {
 // Option changes how an artifact is opened.
 type Option func(*options)
 
-// CacheDir inflates a compressed artifact into a file in dir, which all
+// CacheDir lays a compressed artifact, or one of version 1, out in a file in dir, which all
 // processes that open the same artifact then share.
 func CacheDir(dir string) Option { return func(o *options) { o.cacheDir = dir } }
 
@@ -37,9 +29,8 @@ func CacheDir(dir string) Option { return func(o *options) { o.cacheDir = dir } 
 // the greatest gets a row, because data grows after a build.
 func NoExtrapolation() Option { return func(o *options) { o.frozen = true } }
 
-// Preload expands and checks every column when the artifact is opened, rather
-// than each when its name is first resolved. After that, only
-// [Estimator.Explain] reads the file.
+// Preload checks every column when the artifact is opened, rather than each when
+// its name is first resolved.
 func Preload() Option { return func(o *options) { o.preload = true } }
 
 func gather(opts []Option) (o options) {
@@ -49,59 +40,43 @@ func gather(opts []Option) (o options) {
 	return o
 }
 
-// Open maps the artifact at path, compressed or plain, and checks it.
+// Open maps the artifact at path and checks it. A plain one is read in place. Any
+// other is first laid out, in memory outside the Go heap.
 //
 // Replace an open artifact by renaming another over it. If a plain one is truncated
-// or overwritten in place, what was resolved before keeps working, and whatever
-// must read the file returns [ErrCorrupt].
+// or overwritten in place, estimates return [ErrCorrupt].
 func Open(path string, opts ...Option) (*Model, error) {
 	o := gather(opts)
-	file, err := artifact.Open(path, artifact.Options{CacheDir: o.cacheDir})
+	c, err := catalog.Open(path, o.cacheDir)
 	if err != nil {
 		return nil, err
 	}
-	return newModel(file, o)
+	return newModel(c, o)
 }
 
 // Load is [Open] for an artifact in memory, such as an embedded file. The caller
 // must not change data until the Model is closed.
 func Load(data []byte, opts ...Option) (*Model, error) {
-	file, err := artifact.Load(data)
+	c, err := catalog.Load(data)
 	if err != nil {
 		return nil, err
 	}
-	return newModel(file, gather(opts))
+	return newModel(c, gather(opts))
 }
 
-func newModel(file *artifact.File, o options) (*Model, error) {
-	c, err := catalog.New(file)
-	if err == nil && o.preload {
-		err = c.Load()
+func newModel(c *catalog.Catalog, o options) (*Model, error) {
+	if o.preload {
+		if err := c.Load(); err != nil {
+			_ = c.File.Close() // the first error is the one to report
+			return nil, err
+		}
 	}
-	if err != nil {
-		_ = file.Close() // the first error is the one to report
-		return nil, err
-	}
-	return &Model{catalog: c, file: file, options: o}, nil
+	return &Model{catalog: c, options: o, readers: readers{file: c.File}}, nil
 }
 
 // Close unmaps the artifact. It may be called more than once, and while other
-// goroutines use the Model.
+// goroutines use the Model: the last call that is under way then unmaps it.
 func (m *Model) Close() error {
-	m.mapping.Lock()
-	defer m.mapping.Unlock()
-	if m.closed.Swap(true) {
-		return nil
-	}
-	return m.file.Close()
-}
-
-// read runs load while the artifact is sure to stay mapped.
-func (m *Model) read(load func() error) error {
-	m.mapping.RLock()
-	defer m.mapping.RUnlock()
-	if m.closed.Load() {
-		return ErrClosed
-	}
-	return load()
+	m.closed.Store(true)
+	return m.unmapIfIdle()
 }

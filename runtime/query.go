@@ -18,6 +18,7 @@ const MaxTables = algebra.MaxRels
 // [Query.Err] and by every estimate, so the methods that build it return no error.
 type Query struct {
 	model    *Model
+	stripe   stripe
 	logic    logic.Query
 	plans    plan.Set
 	values   bind.Set
@@ -82,7 +83,7 @@ const (
 
 // NewQuery returns an empty Query on the model's tables.
 func (m *Model) NewQuery() *Query {
-	q := &Query{model: m, logic: logic.Query{Catalog: m.catalog}}
+	q := &Query{model: m, stripe: m.nextStripe(), logic: logic.Query{Catalog: m.catalog}}
 	q.Reset()
 	return q
 }
@@ -233,6 +234,13 @@ func (q *Query) owns(c Col) bool {
 // Bind plans the query's joins and looks its values up. An estimate does so
 // when it has to; calling Bind moves that work, and its errors, earlier.
 func (q *Query) Bind() error {
+	if q.model == nil || q.stage == bound {
+		return q.bind() // it reads nothing
+	}
+	return q.model.read(q.stripe, q.bind)
+}
+
+func (q *Query) bind() error {
 	if q.stage == bound && q.logic.Err == nil {
 		return nil
 	}

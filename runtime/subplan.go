@@ -24,22 +24,38 @@ type Subplan struct {
 //
 // Calls for one Query share their work, until it is changed or another is searched.
 func (e *Estimator) Subplan(q *Query, rels Rels) (float64, error) {
-	if err := e.searchIn(q); err != nil {
+	var rows float64
+	err := e.run(q, func() (err error) {
+		if rels == 0 || !algebra.Rels(rels).Within(q.logic.All()) {
+			return fmt.Errorf("%w: a sub-plan needs one or more of its tables", ErrInvalidQuery)
+		}
+		e.searchIn(q)
+		rows, err = e.search.Estimate(algebra.Rels(rels))
+		return err
+	})
+	if err != nil {
 		return 0, err
 	}
-	if rels == 0 || !algebra.Rels(rels).Within(q.logic.All()) {
-		return 0, fmt.Errorf("%w: a sub-plan needs one or more of its tables", ErrInvalidQuery)
-	}
-	return e.search.Estimate(algebra.Rels(rels))
+	return rows, nil
 }
 
 // Subplans appends the [Estimator.Subplan] of every connected set of a query's
 // tables to dst, in ascending order of Rels, so each comes after its subsets. With
 // more than [MaxSubplans] it estimates none, and returns [ErrTooManySubplans].
 func (e *Estimator) Subplans(dst []Subplan, q *Query) ([]Subplan, error) {
-	if err := e.searchIn(q); err != nil {
+	all := dst
+	err := e.run(q, func() (err error) {
+		all, err = e.subplans(dst, q)
+		return err
+	})
+	if err != nil {
 		return dst, err
 	}
+	return all, nil
+}
+
+func (e *Estimator) subplans(dst []Subplan, q *Query) ([]Subplan, error) {
+	e.searchIn(q)
 	q.plans.Graph(&e.graph)
 	var ok bool
 	e.sets, ok = e.graph.AppendConnected(e.sets[:0], len(q.logic.Rels), MaxSubplans)
@@ -57,13 +73,9 @@ func (e *Estimator) Subplans(dst []Subplan, q *Query) ([]Subplan, error) {
 	return dst, nil
 }
 
-func (e *Estimator) searchIn(q *Query) error {
-	if err := e.admit(q); err != nil {
-		return err
-	}
+func (e *Estimator) searchIn(q *Query) {
 	if e.searched != q || e.binding != q.bindings {
 		e.searched, e.binding = q, q.bindings
 		e.search.Start(&q.values)
 	}
-	return nil
 }

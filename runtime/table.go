@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/label"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -50,7 +50,7 @@ func (m *Model) TableIn(namespace, name string) (Table, error) {
 	if ties > 0 {
 		return Table{}, fmt.Errorf("%w: table name %q is ambiguous; give its schema and exact letter case", ErrInvalidQuery, name)
 	}
-	if err := m.read(found.Load); err != nil {
+	if err := m.read(0, found.Load); err != nil {
 		return Table{}, err
 	}
 	return Table{m, found}, nil
@@ -141,7 +141,7 @@ func (t Table) Column(name string) (Column, error) {
 		}
 		return Column{}, fmt.Errorf("%w column %q of table %s%s", ErrUnknownName, name, t.table.Name, label.Hint(name, names))
 	}
-	if err := t.model.read(found.Load); err != nil {
+	if err := t.model.read(0, found.Load); err != nil {
 		return Column{}, err
 	}
 	return Column{found}, nil

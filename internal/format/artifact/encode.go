@@ -13,7 +13,7 @@ import (
 	"github.com/glue-cardest/glue/fbs"
 )
 
-// Encode returns the plain or the compressed form of m, with the current
+// Encode returns the packed or the compressed form of m, with the current
 // version and its checksum. It leaves m as it is, and the same m always gives
 // the same bytes. Empty vectors and strings are left out.
 func Encode(m *fbs.ModelT, compress bool) ([]byte, error) {
@@ -68,8 +68,8 @@ func pack(m *fbs.ModelT) ([]byte, []cut, error) {
 	if p.err != nil {
 		return nil, nil, p.err
 	}
-	if p.bytes > MaxPlainSize {
-		return nil, nil, fmt.Errorf("the model's %d bytes are over the limit of %d MiB", p.bytes, MaxPlainSize>>20)
+	if p.bytes > MaxPackedSize {
+		return nil, nil, fmt.Errorf("the model's %d bytes are over the limit of %d MiB", p.bytes, MaxPackedSize>>20)
 	}
 	runs, err := arrange(p.streams)
 	if err != nil {

@@ -7,31 +7,50 @@ import (
 
 var errOverwritten = fmt.Errorf("%w: its file was truncated or overwritten while open; replace an artifact by renaming another over it", ErrCorrupt)
 
-// Read runs a function that reads Model's byte vectors, and fails if the file
-// behind them has been truncated, or overwritten with another artifact. An edit
-// that spares the header goes unseen. The File must be open.
-func (f *File) Read(read func() error) error {
+// Read runs a function that reads the parts or Model's byte vectors, and fails if the
+// file behind them has been truncated or overwritten. An edit that spares the header
+// and the end is seen only if it makes the function panic. The File must be open.
+func (f *File) Read(read func() error) (err error) {
+	wasPanicking := debug.SetPanicOnFault(true)
+	defer func() {
+		debug.SetPanicOnFault(wasPanicking)
+		if cause := recover(); cause != nil {
+			if !isFault(cause) && f.isIntact() {
+				panic(cause) // it is a bug, or the caller's own
+			}
+			err = errOverwritten
+		}
+	}()
+	err = read()
+	// A writer starts with the header, so this comes last.
+	if le.Uint64(f.plain[f.header.checksumAt:]) != f.header.seal() || le.Uint32(f.plain[len(f.plain)-word:]) != f.tail {
+		return errOverwritten
+	}
+	return err
+}
+
+func (f *File) isIntact() bool {
 	return catchFault(func() error {
-		err := read()
-		// A writer starts with the header, so this comes last.
-		if le.Uint64(f.plain[f.header.checksumAt:]) != uint64(f.header.length)<<32|uint64(f.header.crc) ||
-			string(f.plain[len(f.plain)-len(f.tail):]) != f.tail {
+		if checksum(f.plain, f.header.checksumAt) != f.header.crc {
 			return errOverwritten
 		}
-		return err
-	})
+		return nil
+	}) == nil
+}
+
+func isFault(cause any) bool {
+	_, ok := cause.(interface{ Addr() uintptr })
+	return ok
 }
 
 // catchFault makes an error of the signal for reading a mapping past its file's end.
 func catchFault(read func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
-		switch p := recover().(type) {
-		case nil:
-		case interface{ Addr() uintptr }:
+		if cause := recover(); isFault(cause) {
 			err = errOverwritten
-		default:
-			panic(p)
+		} else if cause != nil {
+			panic(cause)
 		}
 	}()
 	return read()

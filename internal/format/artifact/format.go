@@ -1,14 +1,15 @@
 // Package artifact is the container of a frozen model: it encodes one, and maps
 // and checks one. It vouches for the structure, not for what the fields mean.
 //
-// The plain form is a FlatBuffer with the identifier "GLUE". Slot 0 of its root
-// is the format version. Slot 1 holds the buffer's length in its high half, and
-// in its low half the CRC-32C of the buffer with that slot zeroed. The
-// compressed form is one zstd frame around the plain form.
+// The packed form is a FlatBuffer with the identifier "GLUE". Slot 0 of its root
+// is the format version. Slot 1 holds the file's length in its high half, and in
+// its low half the CRC-32C of the file with that slot zeroed. The compressed form
+// is one zstd frame around that. The plain form is the packed form and then its
+// layout: parts that are read in place, and that the packed form determines.
 //
-// A File may be read from many goroutines. The byte vectors of its Model point
-// into read-only memory, which lasts until Close. A mapped file must be replaced
-// by renaming another over it, never rewritten in place.
+// A File may be read from many goroutines. Its parts and the byte vectors of its
+// Model point into read-only memory, which lasts until Close. A mapped file must be
+// replaced by renaming another over it, never rewritten in place.
 package artifact
 
 import (
@@ -22,14 +23,19 @@ import (
 // The format versions, and what each adds.
 const (
 	version1 = 1 // the first
+	version2 = 2 // a layout may follow the packed form
 
 	// Version is the format that Encode writes, and the newest that Open reads.
-	Version = version1
+	Version = version2
 )
 
-// MaxPlainSize bounds the plain form. It is 64 times the largest preset's file,
-// and keeps a small hostile frame from claiming the machine's memory.
-const MaxPlainSize = 256 << 20
+// These keep a small hostile file from claiming the machine's memory.
+const (
+	// MaxPackedSize bounds what a frame inflates to. It is 64 times the largest preset's file.
+	MaxPackedSize = 256 << 20
+	// MaxLaidOutSize bounds the plain form.
+	MaxLaidOutSize = 2<<30 - 1<<20
+)
 
 // The reasons for which an artifact is refused; test for them with errors.Is.
 var (
@@ -44,6 +50,8 @@ const (
 	// endMark follows the FlatBuffer's data and is stored as it is in both
 	// forms. A frame that seems to stop short but ends in it has been altered.
 	endMark = "\xc7LU\xc5"
+	// layoutMark takes its place at the end of a layout.
+	layoutMark = "\xc7LA\xc5"
 
 	versionSlot  = 0
 	checksumSlot = 1
@@ -67,10 +75,18 @@ type header struct {
 	checksumAt int64
 }
 
+// seal returns the header as its slot holds it.
+func (h header) seal() uint64 { return uint64(h.length)<<32 | uint64(h.crc) }
+
+// isEnded reports whether data ends as a whole artifact does.
+func isEnded(data []byte) bool {
+	return bytes.HasSuffix(data, []byte(endMark)) || bytes.HasSuffix(data, []byte(layoutMark))
+}
+
 // Seal stores the length and checksum of a plain form in it. It lets a fuzzer's
 // mutations reach the checks behind the checksum.
 func Seal(plain []byte) error {
-	if err := checkSize(int64(len(plain))); err != nil {
+	if err := checkSize(int64(len(plain)), MaxLaidOutSize); err != nil {
 		return err
 	}
 	at, err := rootField(plain, checksumSlot, 8)
@@ -88,9 +104,9 @@ func checksum(plain []byte, at int64) uint32 {
 	return crc32.Update(crc, castagnoli, plain[at+8:])
 }
 
-func checkSize(size int64) error {
-	if size > MaxPlainSize {
-		return fmt.Errorf("%w: its plain form of %d bytes is over the limit of %d MiB", ErrCorrupt, size, MaxPlainSize>>20)
+func checkSize(size, limit int64) error {
+	if size > limit {
+		return fmt.Errorf("%w: its plain form of %d bytes is over the limit of %d MiB", ErrCorrupt, size, limit>>20)
 	}
 	return nil
 }
@@ -121,13 +137,13 @@ func checkSeal(plain []byte) (header, error) {
 		return h, err
 	}
 	size := int64(len(plain))
-	if err := checkSize(size); err != nil {
+	if err := checkSize(size, MaxLaidOutSize); err != nil {
 		return h, err
 	}
 	// The CRC leaves the length out, so it still matches if only that is altered.
 	intact := checksum(plain, h.checksumAt) == h.crc
 	switch {
-	case size < h.length && !intact && !bytes.HasSuffix(plain, []byte(endMark)):
+	case size < h.length && !intact && !isEnded(plain):
 		return h, fmt.Errorf("%w: it has %d of its %d bytes", ErrTruncated, size, h.length)
 	case size != h.length:
 		return h, fmt.Errorf("%w: it has %d bytes but records %d", ErrCorrupt, size, h.length)
@@ -164,7 +180,7 @@ func rootField(plain []byte, slot int, size int64) (int64, error) {
 		at, err = b.field(root, slot, size)
 	}
 	switch {
-	case errors.Is(err, errBounds) && len(plain) < headerSpan && !bytes.HasSuffix(plain, []byte(endMark)):
+	case errors.Is(err, errBounds) && len(plain) < headerSpan && !isEnded(plain):
 		return 0, fmt.Errorf("%w: it ends at byte %d, within its header", ErrTruncated, len(plain))
 	case err != nil:
 		return 0, fmt.Errorf("%w: header: %w", ErrCorrupt, err)

@@ -92,7 +92,7 @@ func (f *frame) peek() (header, error) {
 func (f *frame) plainSize() (int64, error) {
 	if f.header.HasFCS {
 		size := int64(min(f.header.FrameContentSize, 1<<62))
-		if err := checkSize(size); err != nil || size <= trustedSize {
+		if err := checkSize(size, MaxPackedSize); err != nil || size <= trustedSize {
 			return size, err
 		}
 	}
@@ -100,7 +100,7 @@ func (f *frame) plainSize() (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return h.length, checkSize(h.length)
+	return h.length, checkSize(h.length, MaxPackedSize)
 }
 
 // inflate returns the plain form in a read-only anonymous mapping.

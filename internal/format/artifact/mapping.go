@@ -7,9 +7,6 @@ import (
 	"syscall"
 )
 
-// maxFileSize allows for a frame whose blocks are stored raw.
-const maxFileSize = MaxPlainSize + MaxPlainSize>>8
-
 // mapping is memory outside the Go heap.
 type mapping struct {
 	region []byte // as the system gave it; nil for an empty file, or once closed
@@ -41,8 +38,8 @@ func mapPath(path string) (*mapping, error) {
 		return nil, fmt.Errorf("%w: it is a directory", ErrForeign)
 	case !info.Mode().IsRegular():
 		return nil, fmt.Errorf("%w: it is a pipe or a device, and only a regular file can be mapped", ErrForeign)
-	case info.Size() > maxFileSize:
-		return nil, fmt.Errorf("%w: its %d bytes are over the limit of %d MiB", ErrForeign, info.Size(), MaxPlainSize>>20)
+	case info.Size() > MaxLaidOutSize:
+		return nil, fmt.Errorf("%w: its %d bytes are over the limit of %d MiB", ErrForeign, info.Size(), MaxLaidOutSize>>20)
 	case info.Size() == 0:
 		return &mapping{}, nil
 	}

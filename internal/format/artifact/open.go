@@ -10,8 +10,10 @@ import (
 
 // Options says how to open an artifact.
 type Options struct {
-	// CacheDir, if set, is where a compressed artifact is inflated, into a file
-	// named by its content that processes share. It is created if missing.
+	// LayOut, if set, makes the parts of a layout for a file that has none. Each part's length is a multiple of inplace.Align.
+	LayOut func(*File) ([][]byte, error)
+	// CacheDir, if set, is where that plain form is kept, in a file named by the
+	// artifact's content that processes share. It is created if missing.
 	CacheDir string
 }
 
@@ -20,18 +22,20 @@ type File struct {
 	// Model's byte vectors are read-only and last until Close. Its strings and
 	// other vectors are copies.
 	Model *fbs.ModelT
-	// Size is that of the artifact as given, and PlainSize of its plain form.
-	Size, PlainSize int64
+	// Size is that of the artifact as given, PlainSize of what is in memory, and
+	// PackedSize of that less its layout.
+	Size, PlainSize, PackedSize int64
 	// Compressed says which form was given.
 	Compressed bool
 
 	header  header
+	layout  layout
 	plain   []byte
-	tail    string   // the last bytes of plain when it was checked
-	mapping *mapping // nil if the plain form is the caller's
+	tail    uint32   // the last bytes of plain when it was checked
+	mapping *mapping // nil if the memory is the caller's
 }
 
-// Open maps the artifact at path, in either form, and checks it.
+// Open maps the artifact at path, in any form, and checks it.
 func Open(path string, o Options) (*File, error) {
 	f, err := open(path, o)
 	if err != nil {
@@ -45,54 +49,66 @@ func open(path string, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := guard(func() (*File, error) {
-		if isFrame(m.data) {
-			return loadFrame(m.data, o)
-		}
-		return adopt(m)
-	})
-	if err != nil || f.Compressed {
-		_ = m.close() // a frame is of no more use, inflated or not
+	f, err := guard(func() (*File, error) { return LoadWith(m.data, o) })
+	if err == nil && f.mapping == nil {
+		f.mapping = m
+	} else {
+		_ = m.close() // it is of no more use
 	}
 	return f, err
 }
 
-// Load checks an artifact in memory. A plain form is not copied, and must not
-// change until the File is closed.
-func Load(data []byte) (*File, error) {
+// Load checks an artifact in memory. Unless it is compressed it is not copied, and
+// must not change until the File is closed.
+func Load(data []byte) (*File, error) { return LoadWith(data, Options{}) }
+
+// LoadWith is Load with options.
+func LoadWith(data []byte, o Options) (f *File, err error) {
+	s := source{data: data}
 	if isFrame(data) {
-		return loadFrame(data, Options{})
+		if s.frame, err = readFrame(data); err != nil {
+			return nil, err
+		}
 	}
-	return loadPlain(data)
+	if o.CacheDir == "" || o.LayOut == nil {
+		f, err = s.load(o)
+	} else {
+		f, err = s.loadCached(o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f.Size, f.Compressed = int64(len(data)), s.frame != nil
+	return f, nil
 }
 
-// Close releases the memory that Model's byte vectors point into. A second
-// call does nothing.
+// Close releases the memory that the parts and Model's byte vectors point into. A
+// second call does nothing.
 func (f *File) Close() error {
 	f.Model = nil
 	return f.mapping.close()
 }
 
-func loadFrame(data []byte, o Options) (*File, error) {
-	frame, err := readFrame(data)
-	if err != nil {
-		return nil, err
-	}
-	var f *File
-	if o.CacheDir == "" {
-		f, err = frame.load()
-	} else {
-		f, err = frame.loadCached(o.CacheDir)
-	}
-	if err != nil {
-		return nil, err
-	}
-	f.Size, f.Compressed = int64(len(data)), true
-	return f, nil
+// source is an artifact as it was given.
+type source struct {
+	data  []byte
+	frame *frame // nil unless it is compressed
 }
 
-func (f *frame) load() (*File, error) {
-	m, err := f.inflate()
+func (s source) load(o Options) (*File, error) {
+	f, err := s.inflate()
+	if err != nil || o.LayOut == nil || f.HasLayout() {
+		return f, err
+	}
+	defer func() { _ = f.Close() }() // its plain form takes its place
+	return f.layOut(o)
+}
+
+func (s source) inflate() (*File, error) {
+	if s.frame == nil {
+		return loadPlain(s.data)
+	}
+	m, err := s.frame.inflate()
 	if err != nil {
 		return nil, err
 	}
@@ -118,12 +134,19 @@ func loadPlain(plain []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := verify(plain, t); err != nil {
+	packed, l, err := readLayout(plain, h)
+	if err != nil {
 		return nil, err
 	}
-	model := fbs.GetRootAsModel(plain, 0).UnPack()
+	if err := verify(packed, t); err != nil {
+		return nil, err
+	}
+	model := fbs.GetRootAsModel(packed, 0).UnPack()
 	clip(reflect.ValueOf(model), t)
-	return &File{Model: model, Size: h.length, PlainSize: h.length, header: h, plain: plain, tail: string(plain[len(plain)-len(endMark):])}, nil
+	return &File{
+		Model: model, Size: h.length, PlainSize: h.length, PackedSize: int64(len(packed)),
+		header: h, layout: l, plain: plain, tail: le.Uint32(plain[len(plain)-word:]),
+	}, nil
 }
 
 // clip takes the spare capacity from the vectors under a table pointer. UnPack

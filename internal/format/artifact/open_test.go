@@ -38,7 +38,7 @@ func piped(plain []byte) []byte {
 func TestEveryPrefixIsTruncated(t *testing.T) {
 	m := randomModel(1, 0)
 	plain := must(Encode(m, false))
-	for form, data := range map[string][]byte{"plain": plain, "compressed": must(Encode(m, true)), "piped": piped(plain)} {
+	for form, data := range map[string][]byte{"packed": plain, "plain": plainOf(m), "compressed": must(Encode(m, true)), "piped": piped(plain)} {
 		for n := range data {
 			if _, err := Load(data[:n:n]); !errors.Is(reason(err), ErrTruncated) {
 				t.Fatalf("%s cut to %d of %d bytes: %v", form, n, len(data), err)
@@ -81,7 +81,7 @@ func TestRefusals(t *testing.T) {
 	plain, frame := must(Encode(randomModel(1, 0), false)), must(Encode(randomModel(1, 0), true))
 	newer, huge := slices.Clone(plain), slices.Clone(plain)
 	fbs.GetRootAsModel(newer, 0).MutateVersion(Version + 1)
-	fbs.GetRootAsModel(huge, 0).MutateChecksum((MaxPlainSize + 1) << 32)
+	fbs.GetRootAsModel(huge, 0).MutateChecksum((MaxPackedSize + 1) << 32)
 	// A gigabyte of zeros, as blocks of one repeated byte; the last says so.
 	zeros := append(bytes.Repeat([]byte{2, 0, 0x10, 0}, 8191), 3, 0, 0x10, 0)
 	unsized := append([]byte(frameMagic), 0, windowDescriptor)
@@ -101,13 +101,13 @@ func TestRefusals(t *testing.T) {
 		"frame with a tail":  {append(slices.Clone(frame), 0), ErrCorrupt, "follow"},
 		"declared bomb":      {append(frameHeader(1<<30), zeros...), ErrCorrupt, "limit"},
 		"understated bomb":   {append(frameHeader(1<<20), zeros...), ErrCorrupt, "zstd"},
-		"large bomb":         {append(frameHeader(MaxPlainSize), zeros...), ErrForeign, "identifier"},
+		"large bomb":         {append(frameHeader(MaxPackedSize), zeros...), ErrForeign, "identifier"},
 		"unsized bomb":       {slices.Concat(unsized, zeros), ErrForeign, "identifier"},
 		"bomb with a header": {slices.Concat(unsized, appendBlock(nil, rawBlock, huge), zeros), ErrCorrupt, "limit"},
 		"bomb after a model": {slices.Concat(unsized, appendBlock(nil, rawBlock, plain), zeros), ErrCorrupt, "zstd"},
 	} {
 		path, cache := writeTemp(t, c.data), t.TempDir()
-		for _, o := range []Options{{}, {CacheDir: cache}} {
+		for _, o := range []Options{{}, {LayOut: twoParts, CacheDir: cache}} {
 			_, err := Open(path, o)
 			if !errors.Is(reason(err), c.want) || !strings.Contains(err.Error(), c.text) || !strings.Contains(err.Error(), path) {
 				t.Errorf("%s: got %v, want %v with %q and the path", name, err, c.want, c.text)
@@ -152,8 +152,8 @@ func TestCloseTwice(t *testing.T) {
 
 func TestCacheIsSharedAndRepaired(t *testing.T) {
 	m := histogramModel(20)
-	plain, path := must(Encode(m, false)), writeTemp(t, must(Encode(m, true)))
-	o := Options{CacheDir: filepath.Join(t.TempDir(), "new", "cache")}
+	plain, path := plainOf(m), writeTemp(t, must(Encode(m, true)))
+	o := Options{LayOut: twoParts, CacheDir: filepath.Join(t.TempDir(), "new", "cache")}
 	var openers sync.WaitGroup
 	for range 4 {
 		openers.Go(func() { checkAndClose(t, must(Open(path, o)), m) })
@@ -173,7 +173,8 @@ func TestCacheIsSharedAndRepaired(t *testing.T) {
 	altered := slices.Clone(plain)
 	altered[len(altered)/2]++
 	for name, bad := range map[string][]byte{
-		"empty": nil, "half": plain[:len(plain)/2], "altered": altered, "another": must(Encode(histogramModel(1), false)),
+		"empty": nil, "half": plain[:len(plain)/2], "altered": altered, "another": plainOf(histogramModel(1)),
+		"packed": must(Encode(m, false)),
 	} {
 		must(0, os.WriteFile(cached, bad, 0o644))
 		checkAndClose(t, must(Open(path, o)), m)
@@ -185,7 +186,7 @@ func TestCacheIsSharedAndRepaired(t *testing.T) {
 
 func TestUnusableCacheIsNamed(t *testing.T) {
 	path := writeTemp(t, must(Encode(&fbs.ModelT{}, true)))
-	_, err := Open(path, Options{CacheDir: filepath.Join(path, "below")})
+	_, err := Open(path, Options{LayOut: twoParts, CacheDir: filepath.Join(path, "below")})
 	if err == nil || reason(err) != nil || !strings.Contains(err.Error(), "cache: ") {
 		t.Errorf("got %v, want an error that blames the cache", err)
 	}

@@ -21,7 +21,7 @@ func loadOrRefuse(t *testing.T, data []byte) (loaded bool) {
 		}
 		return false
 	}
-	if f.Model.Version != Version || f.Size != int64(len(data)) {
+	if f.Model.Version < version1 || f.Model.Version > Version || f.Size != int64(len(data)) {
 		t.Fatalf("version %d, size %d of %d", f.Model.Version, f.Size, len(data))
 	}
 	return f.Close() == nil

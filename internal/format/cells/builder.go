@@ -76,3 +76,22 @@ func (m *Matrix) Fold(width, columns int) *Matrix {
 	}
 	return &b.Matrix
 }
+
+// Transpose returns the matrix with its rows and its columns, of which it has the given number, swapped.
+func (m *Matrix) Transpose(columns int) *Matrix {
+	next := make([]uint32, columns+1)
+	for _, c := range m.Cells {
+		next[c.Column+1]++
+	}
+	for i := range columns {
+		next[i+1] += next[i]
+	}
+	out := &Matrix{Ends: next[:columns], Cells: make([]Cell, len(m.Cells))}
+	for row := range m.Ends {
+		for _, c := range m.Row(row) {
+			out.Cells[next[c.Column]] = Cell{uint32(row), c.Count}
+			next[c.Column]++
+		}
+	}
+	return out
+}

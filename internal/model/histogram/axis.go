@@ -9,22 +9,11 @@
 package histogram
 
 import (
-	"encoding/binary"
-	"math"
+	"unsafe"
 
-	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/format/cells"
-	"github.com/glue-cardest/glue/internal/model/value"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/schema"
-)
-
-const (
-	// maxShared caps the bytes that a listed text takes from the one before, and
-	// so the memory that a crafted stream can expand to.
-	maxShared = 63
-	// maxScale is one more than the most decimal places that are tried.
-	maxScale = 10
 )
 
 // Axis divides a column's values into buckets.
@@ -36,9 +25,9 @@ type Axis struct {
 
 	keys     []uint64
 	ends     []uint32
-	text     string
+	text     []byte
 	bucket   []uint32 // of each listed value, and last of NULL
-	alphabet *alphabet
+	alphabet alphabet
 }
 
 // Buckets returns the number of buckets; the last one is NULL.
@@ -58,7 +47,7 @@ func (a *Axis) Distinct(bucket int) uint32 {
 // Bucket returns the bucket of listed value i; for i = Listed(), that of NULL.
 func (a *Axis) Bucket(i int) int { return int(a.bucket[i]) }
 
-// Value returns listed value i.
+// Value returns listed value i. A text is the axis's own memory, which may be mapped.
 func (a *Axis) Value(i int) valueset.Literal {
 	if a.Type == schema.Text {
 		return valueset.Literal{Type: a.Type, Text: a.textAt(i), Valid: true}
@@ -66,135 +55,50 @@ func (a *Axis) Value(i int) valueset.Literal {
 	return valueset.Literal{Type: a.Type, Key: a.keys[i], Valid: true}
 }
 
-func (a *Axis) textAt(i int) string { return a.text[a.ends[i]:a.ends[i+1]] }
-
-// EncodeAxis freezes an axis, given its listed values in ascending order, as keys
-// or as texts, and the number of distinct values between each and the next.
-func EncodeAxis(t schema.Type, keys []uint64, texts [][]byte, gaps []uint32) *fbs.HistogramT {
-	h := &fbs.HistogramT{Listed: uint32(len(keys) + len(texts))}
-	for _, g := range gaps {
-		h.Gaps = binary.AppendUvarint(h.Gaps, uint64(g))
-	}
-	h.Gaps = cells.Unless(h.Gaps, 0)
-	if t == schema.Decimal {
-		keys, h.Scale = scaleDecimals(keys)
-	}
-	previous := value.IntKey(0)
-	for _, k := range keys {
-		h.Values = binary.AppendUvarint(h.Values, k-previous)
-		previous = k
-	}
-	var before []byte
-	for _, text := range texts {
-		shared := 0
-		for shared < min(len(before), len(text), maxShared) && before[shared] == text[shared] {
-			shared++
-		}
-		h.Values = binary.AppendUvarint(h.Values, uint64(shared))
-		h.Values = binary.AppendUvarint(h.Values, uint64(len(text)-shared))
-		h.Text = append(h.Text, text[shared:]...)
-		before = text
-	}
-	return h
+func (a *Axis) textAt(i int) string {
+	text := a.text[a.ends[i]:a.ends[i+1]]
+	return unsafe.String(unsafe.SliceData(text), len(text))
 }
 
-// scaleDecimals turns decimals of a few places into integers, which are far shorter.
-func scaleDecimals(keys []uint64) ([]uint64, byte) {
-	scaled := make([]uint64, len(keys))
-scales:
-	for scale := byte(1); scale <= maxScale; scale++ {
-		for i, k := range keys {
-			n := math.Round(value.KeyFloat(k) * math.Pow10(int(scale-1)))
-			scaled[i] = value.IntKey(int64(n))
-			if !(math.Abs(n) < 1<<53) || unscale(scaled[i], scale) != k {
-				continue scales
-			}
-		}
-		return scaled, scale
-	}
-	return keys, 0
+func (a *Axis) arrays(c *inplace.Codec) {
+	inplace.Array(c, &a.keys)
+	inplace.Array(c, &a.ends)
+	inplace.Array(c, &a.text)
+	inplace.Array(c, &a.bucket)
+	inplace.Array(c, &a.Slots)
+	inplace.Array(c, (*[]float64)(&a.alphabet))
 }
 
-func unscale(k uint64, scale byte) uint64 {
-	return value.FloatKey(float64(value.KeyInt(k)) / math.Pow10(int(scale-1)))
-}
-
-// DecodeAxis reads the axis of a frozen histogram.
-func DecodeAxis(t schema.Type, h *fbs.HistogramT) (*Axis, error) {
-	if h == nil || uint64(h.Listed) > uint64(len(h.Values)) || h.Scale > maxScale {
-		return nil, cells.ErrMalformed
+// holds reports whether an axis that was read is one that DecodeAxis could return.
+func (a *Axis) holds() bool {
+	n := a.Listed()
+	if n < 0 || a.bucket[0] != 0 || int64(a.bucket[n]) != int64(len(a.Slots))-1 || n > 0 && a.bucket[n]-a.bucket[n-1] != 1 {
+		return false
 	}
-	a := &Axis{Type: t}
-	decodeValues := a.decodeKeys
-	if t == schema.Text {
-		decodeValues = a.decodeTexts
-	}
-	if !decodeValues(h) || !a.decodeGaps(h) {
-		return nil, cells.ErrMalformed
-	}
-	if t == schema.Text && a.Buckets() > a.Listed()+1 {
-		a.alphabet = newAlphabet(a.text)
-	}
-	return a, nil
-}
-
-func (a *Axis) decodeKeys(h *fbs.HistogramT) bool {
-	in := cells.Reader{Data: h.Values}
-	a.keys = make([]uint64, h.Listed)
-	k := value.IntKey(0)
-	for i := range a.keys {
-		k += in.Next()
-		a.keys[i] = k
-		if h.Scale > 0 {
-			a.keys[i] = unscale(k, h.Scale)
-		}
-		if i > 0 && a.keys[i] <= a.keys[i-1] {
+	for i := range n {
+		if step := a.bucket[i+1] - a.bucket[i]; step != 1 && step != 2 {
 			return false
 		}
 	}
-	return in.Done()
-}
-
-func (a *Axis) decodeTexts(h *fbs.HistogramT) bool {
-	in, fresh := cells.Reader{Data: h.Values}, cells.Reader{Data: h.Text}
-	a.ends = make([]uint32, 1, h.Listed+1)
-	var text, before []byte
-	for i := range h.Listed {
-		shared, start := in.Next(), len(text)
-		if shared > uint64(min(len(before), maxShared)) || start > math.MaxInt32/2 {
-			return false
-		}
-		text = append(append(text, before[:shared]...), fresh.Bytes(in.Next())...)
-		if i > 0 && string(text[start:]) <= string(before) {
-			return false
-		}
-		before = text[start:]
-		a.ends = append(a.ends, uint32(len(text)))
+	if a.Type != schema.Text {
+		return rises(a.Slots) && len(a.keys) == n && rises(a.keys)
 	}
-	a.text = string(text)
-	return in.Done() && fresh.Done()
-}
-
-func (a *Axis) decodeGaps(h *fbs.HistogramT) bool {
-	in := cells.Or(h.Gaps, 0)
-	a.bucket = make([]uint32, 0, h.Listed+1)
-	a.Slots = make([]uint32, 0, h.Listed+1)
-	slots := uint64(0)
-	for i := range h.Listed + 1 {
-		a.bucket = append(a.bucket, uint32(len(a.Slots)))
-		a.Slots = append(a.Slots, uint32(slots))
-		slots++
-		if i+1 >= h.Listed {
-			continue
-		}
-		gap := in.Next()
-		if gap > math.MaxInt32 || slots+gap > math.MaxUint32-2 {
+	if len(a.ends) != n+1 || !inplace.Ascending(a.ends) || int64(a.ends[n]) != int64(len(a.text)) {
+		return false
+	}
+	for i := 1; i < n; i++ {
+		if a.textAt(i) <= a.textAt(i-1) {
 			return false
-		}
-		if gap > 0 {
-			a.Slots = append(a.Slots, uint32(slots))
-			slots += gap
 		}
 	}
-	return in.Done()
+	return rises(a.Slots) && (a.Buckets() == n+1 || len(a.alphabet) == alphabetLen)
+}
+
+func rises[E uint32 | uint64](s []E) bool {
+	for i := 1; i < len(s); i++ {
+		if s[i] <= s[i-1] {
+			return false
+		}
+	}
+	return true
 }

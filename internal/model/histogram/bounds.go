@@ -1,13 +1,18 @@
 package histogram
 
-import "github.com/glue-cardest/glue/internal/model/valueset"
+import (
+	"strings"
+
+	"github.com/glue-cardest/glue/internal/model/valueset"
+)
 
 // Bounds returns, for each region, one interval and perhaps NULL that hold all its values.
+// They outlive the histogram's memory.
 func (h *Histogram) Bounds(regions int) []valueset.Set {
 	sets := make([]valueset.Set, regions)
 	widen := func(bucket int, lo, hi valueset.Cut) {
-		for _, c := range h.Counts.Row(bucket) {
-			if s := &sets[c.Column]; s.Intervals == nil {
+		for _, region := range h.Regions(bucket) {
+			if s := &sets[region]; s.Intervals == nil {
 				s.Intervals = []valueset.Interval{{Lo: lo, Hi: hi}}
 			} else {
 				s.Intervals[0].Hi = hi
@@ -16,15 +21,17 @@ func (h *Histogram) Bounds(regions int) []valueset.Set {
 	}
 	var before valueset.Cut
 	for i := range h.Listed() {
-		below, above, _ := h.Value(i).Cuts(h.Type)
+		v := h.Value(i)
+		v.Text = strings.Clone(v.Text)
+		below, above, _ := v.Cuts(h.Type)
 		if i > 0 && h.Bucket(i-1)+1 < h.Bucket(i) {
 			widen(h.Bucket(i)-1, before, below)
 		}
 		widen(h.Bucket(i), below, above)
 		before = above
 	}
-	for _, c := range h.Counts.Row(h.Buckets() - 1) {
-		sets[c.Column].Null = true
+	for _, region := range h.Regions(h.Buckets() - 1) {
+		sets[region].Null = true
 	}
 	return sets
 }

@@ -134,7 +134,7 @@ func TestCoversAreMonotoneAndMissNoValue(t *testing.T) {
 		both := c.AppendCover(nil, wide, beyond)
 		outer := slices.Clone(both)
 		inner := c.AppendCover(both, narrow, beyond)[len(outer):]
-		checkCover(t, c.Axis, inner)
+		checkCover(t, &c.Axis, inner)
 		for v, bucket := range c.bucketOf {
 			if in, out := inner.Share(bucket), outer.Share(bucket); in > out*1.000001 || in == 0 && c.holds(narrow, v) {
 				t.Fatalf("of bucket %d, %+v takes %v and %+v takes %v", bucket, wide, out, narrow, in)
@@ -177,7 +177,7 @@ func TestApplyAgreesWithTheRows(t *testing.T) {
 		c.Apply(v, v, cover, kernel.Make(c.regions))
 		for r, got := range v {
 			if want := 0.5 * passing[r] / max(1, sizes[r]); math.Abs(float64(got)-want) > 1e-6 || (got == 0) != (want == 0) {
-				t.Fatalf("%v, shift %d: region %d has %v, want %v", cover, c.shift, r, got, want)
+				t.Fatalf("%v, %d rows: region %d has %v, want %v", cover, len(c.rowStarts), r, got, want)
 			}
 		}
 		if math.Abs(c.Rows(cover)-rows) > 1e-6*rows || c.Total() != float64(len(c.rows)) {

@@ -24,12 +24,6 @@ func mulAdd(dst, a, b []float32)
 func diff(dst, hi, lo []float32)
 
 //go:noescape
-func mulDiff(dst, a, hi, lo []float32)
-
-//go:noescape
-func mulRange(dst, a, lo0, lo1, hi0, hi1 []float32, wlo, whi float32)
-
-//go:noescape
 func dot(a, b []float32) float64
 
 //go:noescape
@@ -52,3 +46,12 @@ func maskRange(mask []uint64, codes []uint16, lo, span uint16)
 
 //go:noescape
 func maskAnd(dst, a []uint64)
+
+//go:noescape
+func addDiff(dst []float32, hi, lo []byte, shift int, w float32)
+
+//go:noescape
+func mulDiff(dst, a, b, extra []float32, hi, lo []byte, shift int)
+
+//go:noescape
+func dotCounts(a []float32, counts []byte, shift int) float32

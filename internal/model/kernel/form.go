@@ -1,118 +1,126 @@
 package kernel
 
-import "math/bits"
-
-// layout says what the lines and entries of a form are. A block is eight
-// neighbouring inputs or outputs: one vector register.
-type layout uint8
+import (
+	"github.com/glue-cardest/glue/internal/format/cells"
+	"github.com/glue-cardest/glue/internal/format/inplace"
+)
 
 const (
-	sweepCells  layout = iota // a line an output; an entry is an input and a value
-	pullCells                 // the same, visited by mask
-	pushCells                 // a line an input; an entry is an output and a value
-	pullStrips                // a line an output; an entry is a block of inputs and its values
-	pushStrips                // a line an input; an entry is a block of outputs and its values
-	sweepPanels               // a line a block of outputs; an entry is an input and eight values
-	sweepSlots                // a line a block of outputs; an entry is eight inputs and eight values
+	// blockLen is the float32 in a vector register. A block is that many neighbouring places.
+	blockLen = 8
+	// panelUnroll is how many entries of a panel a turn of the loop takes, each into an accumulator of its own.
+	panelUnroll = 4
 )
 
 // form is a matrix stored as lines, each a list of entries. Every line of the
-// padded matrix exists, so no bit of a mask can lead outside.
+// padded matrix exists, so no bit of a mask can lead outside. There are four:
+//
+//	cells   a line of the matrix; an entry is a place and a count
+//	strips  a line of the matrix; an entry is a block's first place, and its counts
+//	panels  a block of lines; an entry is a place, and each line's count there
+//	slots   a block of lines; an entry is a place and a count for each line
 type form struct {
-	starts   []uint32 // line i has the entries from starts[i] up to starts[i+1]
-	index    []uint16 // a block is named by its first element
-	values   []float32
-	lineCost float32 // nanoseconds for the mean line
-	layout   layout
+	starts []uint32 // line i has the entries from starts[i] up to starts[i+1]
+	Cells
 }
 
 func (f *form) lines() int   { return len(f.starts) - 1 }
 func (f *form) entries() int { return int(f.starts[f.lines()]) }
 
-func (f *form) line(i int) ([]uint16, []float32) {
-	from, to := f.starts[i], f.starts[i+1]
-	return f.index[from:to], f.values[from:to]
+func (f *form) arrays(c *inplace.Codec) {
+	inplace.Array(c, &f.starts)
+	inplace.Array(c, &f.Index)
+	f.Counts.Arrays(c)
 }
 
-// cursors prepares a counting sort. Given the size of line i in counts[i+2],
-// it leaves the line's start in counts[i+1] and returns counts[1:]. Once each
-// cursor has advanced over its line, counts[i] is the start of line i.
-func cursors(counts []uint32) []uint32 {
-	var sum uint32
-	for i, n := range counts {
-		sum += n
-		counts[i] = sum
-	}
-	return counts[1:]
+// holds reports whether a form that was read has so many lines, so many indexes and
+// counts an entry, and no index past a limit.
+func (f *form) holds(lines, indexes, counts, limit int) bool {
+	return f.lines() == lines && inplace.Ascending(f.starts) && len(f.Index) == indexes*f.entries() &&
+		f.Counts.Holds(counts*f.entries()) && inplace.Below(f.Index, limit)
 }
 
-// along returns the line of a cell and its place there, for lines that are
-// inputs or outputs.
-func (c Cell) along(inputs bool) (line, place uint32) {
-	if inputs {
-		return c.In, c.Out
+// newForm returns zeroed entries, which add nothing to a product. It turns the
+// lines' sizes, from sizes[1] on, into their starts.
+func newForm(sizes []uint32, indexes, counts int, most float64) form {
+	for i := 1; i < len(sizes); i++ {
+		sizes[i] += sizes[i-1]
 	}
-	return c.Out, c.In
+	n := int(sizes[len(sizes)-1])
+	return form{sizes, Cells{make([]uint16, n*indexes), MakeCounts(n*counts, most)}}
 }
 
-// groupCells returns the cells as pushCells or pullCells.
-func groupCells(l layout, lines int, cells []Cell) form {
-	counts := make([]uint32, lines+2)
-	for _, c := range cells {
-		line, _ := c.along(l == pushCells)
-		counts[line+2]++
+func cellsOf(m *cells.Matrix, most float64) form {
+	sizes := make([]uint32, Pad(len(m.Ends))+1)
+	for i := range m.Ends {
+		sizes[i+1] = uint32(len(m.Row(i)))
 	}
-	next := cursors(counts)
-	index, values := make([]uint16, len(cells)), make([]float32, len(cells))
-	for _, c := range cells {
-		line, place := c.along(l == pushCells)
-		at := next[line]
-		next[line]++
-		index[at], values[at] = uint16(place), c.Value
+	f := newForm(sizes, 1, 1, most)
+	for k, c := range m.Cells {
+		f.Index[k] = uint16(c.Column)
+		f.Counts.Set(k, float64(c.Count))
 	}
-	return form{layout: l, starts: counts[:lines+1], index: index, values: values}
+	return f
 }
 
-// layOutCells gives m the scalar forms.
-func (m *Matrix) layOutCells(cells []Cell) {
-	m.push = groupCells(pushCells, m.ins, cells)
-	m.pull = groupCells(pullCells, m.outs, cells)
-	m.sweep = m.pull
-	m.sweep.layout = sweepCells
-}
-
-// multiplyCells is multiply for the three scalar layouts.
-func (f *form) multiplyCells(dst, in []float32, mask []uint64) {
-	if f.layout == sweepCells {
-		for out := range dst {
-			dst[out] = f.gather(out, in)
-		}
-		return
+func stripsOf(m *cells.Matrix, most float64) form {
+	starts := func(row []cells.Cell, k int) bool {
+		return k == 0 || row[k].Column/blockLen != row[k-1].Column/blockLen
 	}
-	clear(dst)
-	for w, word := range mask {
-		for ; word != 0; word &= word - 1 {
-			i := w*wordBits + bits.TrailingZeros64(word)
-			if f.layout == pullCells {
-				dst[i] = f.gather(i, in)
-			} else {
-				f.scatter(i, dst, in[i])
-			}
+	sizes := make([]uint32, Pad(len(m.Ends))+1)
+	for i := range m.Ends {
+		row := m.Row(i)
+		for k := range row {
+			sizes[i+1] += uint32(bit(starts(row, k)))
 		}
 	}
+	f, at := newForm(sizes, 1, blockLen, most), -1
+	for i := range m.Ends {
+		row := m.Row(i)
+		for k, c := range row {
+			at += int(bit(starts(row, k)))
+			f.Index[at] = uint16(c.Column &^ (blockLen - 1))
+			f.Counts.Set(at*blockLen+int(c.Column%blockLen), float64(c.Count))
+		}
+	}
+	return f
 }
 
-func (f *form) gather(line int, in []float32) (sum float32) {
-	index, values := f.line(line)
-	for k, j := range index {
-		sum += values[k] * in[j]
+// panelsOf regroups the strips of the transposed matrix by their blocks.
+func panelsOf(strips *form, blocks int, most float64) form {
+	sizes := make([]uint32, blocks+1)
+	for _, first := range strips.Index {
+		sizes[first/blockLen+1]++
 	}
-	return sum
+	for i, n := range sizes {
+		sizes[i] = (n + panelUnroll - 1) &^ (panelUnroll - 1)
+	}
+	f, filled := newForm(sizes, 1, blockLen, most), make([]uint32, blocks)
+	for place := range strips.lines() {
+		for from := int(strips.starts[place]); from < int(strips.starts[place+1]); from++ {
+			block := strips.Index[from] / blockLen
+			to := int(f.starts[block] + filled[block])
+			filled[block]++
+			f.Index[to] = uint16(place)
+			f.Counts.Slice(to*blockLen, (to+1)*blockLen).Copy(strips.Counts.Slice(from*blockLen, (from+1)*blockLen))
+		}
+	}
+	return f
 }
 
-func (f *form) scatter(line int, dst []float32, x float32) {
-	index, values := f.line(line)
-	for k, j := range index {
-		dst[j] += values[k] * x
+// slotsOf lays the cells of eight lines side by side, each line in its own lane.
+func slotsOf(m *cells.Matrix, most float64) form {
+	sizes := make([]uint32, Pad(len(m.Ends))/blockLen+1)
+	for i := range m.Ends {
+		sizes[i/blockLen+1] = max(sizes[i/blockLen+1], uint32(len(m.Row(i))))
 	}
+	f := newForm(sizes, blockLen, blockLen, most)
+	for i := range m.Ends {
+		for k, c := range m.Row(i) {
+			at := (int(f.starts[i/blockLen])+k)*blockLen + i%blockLen
+			f.Index[at] = uint16(c.Column)
+			f.Counts.Set(at, float64(c.Count))
+		}
+	}
+	return f
 }

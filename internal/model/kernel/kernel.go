@@ -3,7 +3,7 @@
 // and plain Go elsewhere and under the purego build tag. The two paths round
 // differently, but each gives the same bits on every run.
 //
-// Only Make and NewMatrix allocate. The length of a vector is a multiple of
+// Only Make, MakeCounts and NewMatrix allocate. The length of a vector is a multiple of
 // Lanes. An operand may be longer than dst, and dst may be one of the operands
 // unless a function says otherwise. A wrong length is a bug in the caller and
 // panics, like an index out of range, before any memory is touched.
@@ -94,20 +94,6 @@ func MulAdd(dst, a, b []float32) {
 func Diff(dst, hi, lo []float32) {
 	check(len(dst), min(len(hi), len(lo)))
 	diff(dst, hi, lo)
-}
-
-// MulDiff sets dst = a*(hi-lo).
-func MulDiff(dst, a, hi, lo []float32) {
-	check(len(dst), min(len(a), len(hi), len(lo)))
-	mulDiff(dst, a, hi, lo)
-}
-
-// MulRange sets dst = a*((hi0-lo1) + wlo*(lo1-lo0) + whi*(hi1-hi0)). Given
-// rows of a cumulative histogram, that is the whole buckets of a range plus a
-// share of the bucket at each end.
-func MulRange(dst, a, lo0, lo1, hi0, hi1 []float32, wlo, whi float32) {
-	check(len(dst), min(len(a), len(lo0), len(lo1), len(hi0), len(hi1)))
-	mulRange(dst, a, lo0, lo1, hi0, hi1, wlo, whi)
 }
 
 // Dot returns the sum of a*b over the length of a. Partial sums are float32,

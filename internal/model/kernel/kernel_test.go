@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 	"unsafe"
+
+	"github.com/glue-cardest/glue/internal/format/cells"
 )
 
 // randomVector has the given share of non-zero elements, and is not aligned.
@@ -40,10 +42,6 @@ var vectorOps = []struct {
 		func(d []float32, v *operands) { mulAddPortable(d, v[0], v[1]) }},
 	{"Diff", func(d []float32, v *operands) { Diff(d, v[0], v[1]) },
 		func(d []float32, v *operands) { diffPortable(d, v[0], v[1]) }},
-	{"MulDiff", func(d []float32, v *operands) { MulDiff(d, v[0], v[1], v[2]) },
-		func(d []float32, v *operands) { mulDiffPortable(d, v[0], v[1], v[2]) }},
-	{"MulRange", func(d []float32, v *operands) { MulRange(d, v[0], v[1], v[2], v[3], v[4], 0.3, 0.8) },
-		func(d []float32, v *operands) { mulRangePortable(d, v[0], v[1], v[2], v[3], v[4], 0.3, 0.8) }},
 	{"Dot", func(d []float32, v *operands) { d[0] = float32(Dot(d, v[0])) },
 		func(d []float32, v *operands) { d[0] = float32(dotPortable(d, v[0])) }},
 	{"Dot3", func(d []float32, v *operands) { d[0] = float32(Dot3(d, v[0], v[1])) },
@@ -99,8 +97,7 @@ func TestPathsAgree(t *testing.T) {
 func TestKnownValues(t *testing.T) {
 	// With operands 2, 3, 5, 7, 11 and dst 1 in each of sixteen lanes.
 	want := map[string]float32{
-		"Mul": 6, "Scale": 6, "AddScaled": 7, "MulAdd": 7, "Diff": -1, "MulDiff": -4,
-		"MulRange": 11.6, "Dot": 32, "Dot3": 96, "AbsSum": 16, "Max": 1,
+		"Mul": 6, "Scale": 6, "AddScaled": 7, "MulAdd": 7, "Diff": -1, "Dot": 32, "Dot3": 96, "AbsSum": 16, "Max": 1,
 	}
 	fill := func(x float32) []float32 { return slices.Repeat([]float32{x}, Lanes) }
 	for _, op := range vectorOps {
@@ -197,20 +194,22 @@ func TestMake(t *testing.T) {
 
 func TestMisusePanics(t *testing.T) {
 	long, mask := Make(128), make([]uint64, 8)
-	short, m := long[:16], NewMatrix(32, 32, nil)
+	short, m := long[:16], &shapes[0].matrix(shapes[0].cells(rand.New(rand.NewPCG(1, 1)), 9)).Rows
 	cases := map[string]func(){
-		"last operand":    func() { MulRange(long, long, long, long, long, short, 0, 0) },
-		"group width":     func() { SumGroups(short, long, 3) },
-		"too few groups":  func() { SumGroups(short, long, 16) },
-		"short mask":      func() { NonZero(mask[:1], long) },
-		"too few codes":   func() { MaskRange(mask, make([]uint16, 64), 0, 1) },
-		"short other":     func() { MaskAnd(mask, mask[:1]) },
-		"cell outside":    func() { NewMatrix(3, 3, []Cell{{Out: 3}}) },
-		"matrix too wide": func() { NewMatrix(1, maxSide+1, nil) },
-		"short output":    func() { m.Apply(short, Make(32), nil, mask) },
-		"short input":     func() { m.Apply(Make(32), short, nil, mask) },
-		"short want":      func() { m.Apply(Make(32), long, short, mask) },
-		"no scratch":      func() { m.Apply(Make(32), long, nil, nil) },
+		"last operand":   func() { MulDiff(long, long, long, long, MakeCounts(128, 9), MakeCounts(16, 9)) },
+		"group width":    func() { SumGroups(short, long, 3) },
+		"too few groups": func() { SumGroups(short, long, 16) },
+		"short mask":     func() { NonZero(mask[:1], long) },
+		"too few codes":  func() { MaskRange(mask, make([]uint16, 64), 0, 1) },
+		"short other":    func() { MaskAnd(mask, mask[:1]) },
+		"cell outside": func() {
+			NewMatrix(&cells.Matrix{Ends: []uint32{1}, Cells: []cells.Cell{{Column: 3}}}, []uint32{1}, []uint32{1, 1, 1})
+		},
+		"matrix too wide": func() { NewMatrix(&cells.Matrix{}, nil, make([]uint32, MaxWidth+1)) },
+		"short output":    func() { m.Apply(short, Make(64), nil, mask) },
+		"short input":     func() { m.Apply(Make(64), short, nil, mask) },
+		"short want":      func() { m.Apply(Make(64), long, short, mask) },
+		"no scratch":      func() { m.Apply(Make(64), long, nil, nil) },
 	}
 	for _, op := range vectorOps {
 		cases[op.name+" ragged"] = func() { op.fast(long[:17], &operands{long, long, long, long, long}) }

@@ -2,45 +2,69 @@
 
 package kernel
 
-// multiply sets dst to the product with in. The mask has a bit an input for a
-// push and a bit an output otherwise; for a sweep it may be nil.
-func (f *form) multiply(dst, in []float32, mask []uint64) {
-	if !useAVX2 {
-		f.multiplyCells(dst, in, mask)
-		return
-	}
-	switch f.layout {
-	case sweepPanels:
-		sweepPanelsAVX2(f, dst, in, mask)
-	case sweepSlots:
-		sweepSlotsAVX2(f, dst, in, mask)
-	case pushStrips:
-		pushStripsAVX2(f, dst, in, mask)
-	case pullStrips:
-		pullStripsAVX2(f, dst, in, mask)
-	case pushCells:
-		pushCellsAVX2(f, dst, in, mask)
-	case pullCells:
-		pullCellsAVX2(f, dst, in, mask)
-	case sweepCells:
-		f.multiplyCells(dst, in, mask)
+// multiplyBlocks is multiply for the methods that need vector instructions.
+func (f *form) multiplyBlocks(m method, dst, in []float32, mask []uint64) {
+	const widths = 3
+	switch int(m)*widths + f.Counts.shift {
+	case int(sweepPanels) * widths:
+		sweepPanelsBytes(f, dst, in, mask)
+	case int(sweepPanels)*widths + 1:
+		sweepPanelsWords(f, dst, in, mask)
+	case int(sweepPanels)*widths + 2:
+		sweepPanelsFloats(f, dst, in, mask)
+	case int(sweepSlots) * widths:
+		sweepSlotsBytes(f, dst, in, mask)
+	case int(sweepSlots)*widths + 1:
+		sweepSlotsWords(f, dst, in, mask)
+	case int(sweepSlots)*widths + 2:
+		sweepSlotsFloats(f, dst, in, mask)
+	case int(pullStrips) * widths:
+		pullStripsBytes(f, dst, in, mask)
+	case int(pullStrips)*widths + 1:
+		pullStripsWords(f, dst, in, mask)
+	case int(pullStrips)*widths + 2:
+		pullStripsFloats(f, dst, in, mask)
+	case int(pushStrips) * widths:
+		pushStripsBytes(f, dst, in, mask)
+	case int(pushStrips)*widths + 1:
+		pushStripsWords(f, dst, in, mask)
+	case int(pushStrips)*widths + 2:
+		pushStripsFloats(f, dst, in, mask)
 	}
 }
 
 //go:noescape
-func sweepPanelsAVX2(f *form, dst, in []float32, mask []uint64)
+func sweepPanelsBytes(f *form, dst, in []float32, mask []uint64)
 
 //go:noescape
-func sweepSlotsAVX2(f *form, dst, in []float32, mask []uint64)
+func sweepPanelsWords(f *form, dst, in []float32, mask []uint64)
 
 //go:noescape
-func pushStripsAVX2(f *form, dst, in []float32, mask []uint64)
+func sweepPanelsFloats(f *form, dst, in []float32, mask []uint64)
 
 //go:noescape
-func pullStripsAVX2(f *form, dst, in []float32, mask []uint64)
+func sweepSlotsBytes(f *form, dst, in []float32, mask []uint64)
 
 //go:noescape
-func pushCellsAVX2(f *form, dst, in []float32, mask []uint64)
+func sweepSlotsWords(f *form, dst, in []float32, mask []uint64)
 
 //go:noescape
-func pullCellsAVX2(f *form, dst, in []float32, mask []uint64)
+func sweepSlotsFloats(f *form, dst, in []float32, mask []uint64)
+
+//go:noescape
+func pullStripsBytes(f *form, dst, in []float32, mask []uint64)
+
+//go:noescape
+func pullStripsWords(f *form, dst, in []float32, mask []uint64)
+
+//go:noescape
+func pullStripsFloats(f *form, dst, in []float32, mask []uint64)
+
+//go:noescape
+func pushStripsBytes(f *form, dst, in []float32, mask []uint64)
+
+//go:noescape
+func pushStripsWords(f *form, dst, in []float32, mask []uint64)
+
+//go:noescape
+func pushStripsFloats(f *form, dst, in []float32, mask []uint64)

@@ -2,17 +2,18 @@
 
 #include "textflag.h"
 #include "go_asm.h"
+#include "vector_amd64.h"
 
 // Every routine takes (f *form, dst, in []float32, mask []uint64) and holds:
 //
 //	DI dst    R8  f.starts   R11 mask   AX the line
-//	SI in     R9  f.index               BX the entry
-//	          R10 f.values              CX the line's end
+//	SI in     R9  f.Index               BX the entry
+//	          R10 f.Counts              CX the line's end
 #define ARGUMENTS \
 	MOVQ f+0(FP), AX;          \
 	MOVQ form_starts(AX), R8;  \
-	MOVQ form_index(AX), R9;   \
-	MOVQ form_values(AX), R10; \
+	MOVQ (form_Cells+Cells_Index)(AX), R9;   \
+	MOVQ (form_Cells+Cells_Counts+Counts_data)(AX), R10; \
 	MOVQ dst_base+8(FP), DI;   \
 	MOVQ in_base+32(FP), SI;   \
 	MOVQ mask_base+56(FP), R11
@@ -21,10 +22,10 @@
 	MOVL (R8)(AX*4), BX; \
 	MOVL 4(R8)(AX*4), CX
 
-// STRIP points R14 at the eight values of entry BX.
+// STRIP points R14 at the eight counts of entry BX.
 #define STRIP \
 	MOVQ BX, R14; \
-	SHLQ $5, R14; \
+	SHLQ $(3+SHIFT), R14; \
 	ADDQ R10, R14
 
 // EACH_BIT clears dst, then falls through with each line of the mask that has
@@ -92,149 +93,28 @@ store:                \
 	VBROADCASTSS (SI)(R12*4), first; \
 	VBROADCASTSS (SI)(DX*4), second
 
-// The lines of panels are filled to a multiple of four entries.
-TEXT ·sweepPanelsAVX2(SB), NOSPLIT, $0-80
-	ARGUMENTS
-	EACH_BLOCK
-	VXORPS X1, X1, X1
-	VXORPS X2, X2, X2
-	VXORPS X3, X3, X3
+// The routines are assembled once for each width of a count. LOAD widens the n-th eight counts from R14.
 
-entry:
-	INPUTS((R9)(BX*2), Y4, Y5)
-	INPUTS(4(R9)(BX*2), Y6, Y7)
-	VFMADD231PS (R14), Y4, Y0
-	VFMADD231PS 32(R14), Y5, Y1
-	VFMADD231PS 64(R14), Y6, Y2
-	VFMADD231PS 96(R14), Y7, Y3
-	ADDQ        $128, R14
-	ADDQ        $4, BX
-	CMPQ        BX, CX
-	JLT         entry
-	VADDPS      Y1, Y0, Y0
-	VADDPS      Y3, Y2, Y2
-	VADDPS      Y2, Y0, Y0
-	STORE_BLOCK
-	VZEROUPPER
-	RET
+#define SHIFT 0
+#define LOAD(n, out) VPMOVZXBD (8*n)(R14), out; VCVTDQ2PS out, out
+#define SWEEP_PANELS ·sweepPanelsBytes
+#define SWEEP_SLOTS ·sweepSlotsBytes
+#define PULL_STRIPS ·pullStripsBytes
+#define PUSH_STRIPS ·pushStripsBytes
+#include "matrix_amd64.h"
 
-// Inputs are blended by hand: VGATHERDPS is many times slower on processors
-// whose microcode guards against gather data sampling.
-TEXT ·sweepSlotsAVX2(SB), NOSPLIT, $0-80
-	ARGUMENTS
-	EACH_BLOCK
-	SHLQ $4, BX
-	SHLQ $4, CX
+#define SHIFT 1
+#define LOAD(n, out) VPMOVZXWD (16*n)(R14), out; VCVTDQ2PS out, out
+#define SWEEP_PANELS ·sweepPanelsWords
+#define SWEEP_SLOTS ·sweepSlotsWords
+#define PULL_STRIPS ·pullStripsWords
+#define PUSH_STRIPS ·pushStripsWords
+#include "matrix_amd64.h"
 
-entry:
-	INPUTS((R9)(BX*1), Y1, Y2)
-	INPUTS(4(R9)(BX*1), Y3, Y4)
-	INPUTS(8(R9)(BX*1), Y5, Y6)
-	INPUTS(12(R9)(BX*1), Y7, Y8)
-	VBLENDPS    $0x02, Y2, Y1, Y1
-	VBLENDPS    $0x08, Y4, Y3, Y3
-	VBLENDPS    $0x20, Y6, Y5, Y5
-	VBLENDPS    $0x80, Y8, Y7, Y7
-	VBLENDPS    $0x0c, Y3, Y1, Y1
-	VBLENDPS    $0xc0, Y7, Y5, Y5
-	VBLENDPS    $0xf0, Y5, Y1, Y1
-	VFMADD231PS (R14), Y1, Y0
-	ADDQ        $32, R14
-	ADDQ        $16, BX
-	CMPQ        BX, CX
-	JLT         entry
-	STORE_BLOCK
-	VZEROUPPER
-	RET
-
-TEXT ·pushStripsAVX2(SB), NOSPLIT, $0-80
-	ARGUMENTS
-	EACH_BIT
-	STRIP
-	VBROADCASTSS (SI)(AX*4), Y1
-
-entry:
-	MOVWLZX     (R9)(BX*2), DX
-	VMOVUPS     (DI)(DX*4), Y0
-	VFMADD231PS (R14), Y1, Y0
-	VMOVUPS     Y0, (DI)(DX*4)
-	ADDQ        $32, R14
-	INCQ        BX
-	CMPQ        BX, CX
-	JLT         entry
-	JMP         bit
-
-done:
-	VZEROUPPER
-	RET
-
-// The lines of pulled strips are filled to a multiple of two entries.
-TEXT ·pullStripsAVX2(SB), NOSPLIT, $0-80
-	ARGUMENTS
-	EACH_BIT
-	STRIP
-	VXORPS X0, X0, X0
-	VXORPS X1, X1, X1
-
-entry:
-	MOVWLZX      (R9)(BX*2), DX
-	VMOVUPS      (SI)(DX*4), Y2
-	MOVWLZX      2(R9)(BX*2), DX
-	VMOVUPS      (SI)(DX*4), Y3
-	VFMADD231PS  (R14), Y2, Y0
-	VFMADD231PS  32(R14), Y3, Y1
-	ADDQ         $64, R14
-	ADDQ         $2, BX
-	CMPQ         BX, CX
-	JLT          entry
-	VADDPS       Y1, Y0, Y0
-	VEXTRACTF128 $1, Y0, X1
-	VADDPS       X1, X0, X0
-	VMOVHLPS     X0, X0, X1
-	VADDPS       X1, X0, X0
-	VMOVSHDUP    X0, X1
-	VADDSS       X1, X0, X0
-	VMOVSS       X0, (DI)(AX*4)
-	JMP          bit
-
-done:
-	VZEROUPPER
-	RET
-
-TEXT ·pushCellsAVX2(SB), NOSPLIT, $0-80
-	ARGUMENTS
-	EACH_BIT
-	VMOVSS (SI)(AX*4), X1
-
-entry:
-	MOVWLZX     (R9)(BX*2), DX
-	VMOVSS      (DI)(DX*4), X0
-	VFMADD231SS (R10)(BX*4), X1, X0
-	VMOVSS      X0, (DI)(DX*4)
-	INCQ        BX
-	CMPQ        BX, CX
-	JLT         entry
-	JMP         bit
-
-done:
-	VZEROUPPER
-	RET
-
-TEXT ·pullCellsAVX2(SB), NOSPLIT, $0-80
-	ARGUMENTS
-	EACH_BIT
-	VXORPS X0, X0, X0
-
-entry:
-	MOVWLZX     (R9)(BX*2), DX
-	VMOVSS      (SI)(DX*4), X1
-	VFMADD231SS (R10)(BX*4), X1, X0
-	INCQ        BX
-	CMPQ        BX, CX
-	JLT         entry
-	VMOVSS      X0, (DI)(AX*4)
-	JMP         bit
-
-done:
-	VZEROUPPER
-	RET
+#define SHIFT 2
+#define LOAD(n, out) VMOVUPS (32*n)(R14), out
+#define SWEEP_PANELS ·sweepPanelsFloats
+#define SWEEP_SLOTS ·sweepSlotsFloats
+#define PULL_STRIPS ·pullStripsFloats
+#define PUSH_STRIPS ·pushStripsFloats
+#include "matrix_amd64.h"

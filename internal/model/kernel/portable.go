@@ -41,21 +41,6 @@ func diffPortable(dst, hi, lo []float32) {
 	}
 }
 
-func mulDiffPortable(dst, a, hi, lo []float32) {
-	hi, lo = hi[:len(dst)], lo[:len(dst)]
-	for i, x := range a[:len(dst)] {
-		dst[i] = x * (hi[i] - lo[i])
-	}
-}
-
-func mulRangePortable(dst, a, lo0, lo1, hi0, hi1 []float32, wlo, whi float32) {
-	n := len(dst)
-	lo0, lo1, hi0, hi1 = lo0[:n], lo1[:n], hi0[:n], hi1[:n]
-	for i, x := range a[:n] {
-		dst[i] = x * ((hi0[i] - lo1[i]) + wlo*(lo1[i]-lo0[i]) + whi*(hi1[i]-hi0[i]))
-	}
-}
-
 func dotPortable(a, b []float32) float64 {
 	var sum float64
 	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {

@@ -28,3 +28,12 @@ done:
 	MOVQ      $0x0703060205010400, AX; \
 	VMOVQ     AX, X7;                  \
 	VPMOVZXBD X7, Y7
+
+// SUM_LANES adds up Y0 in its first element. It overwrites X1.
+#define SUM_LANES \
+	VEXTRACTF128 $1, Y0, X1; \
+	VADDPS       X1, X0, X0; \
+	VMOVHLPS     X0, X0, X1; \
+	VADDPS       X1, X0, X0; \
+	VMOVSHDUP    X0, X1;     \
+	VADDSS       X1, X0, X0

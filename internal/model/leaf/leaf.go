@@ -1,39 +1,36 @@
 // Package leaf holds the single-table models. Given a table's filters, a leaf
-// gives each region's selectivity. A Leaf may be shared between goroutines; it
-// expands a column's streams the first time that the column is loaded.
+// gives each region's selectivity. A Leaf may be shared between goroutines.
 package leaf
 
 import (
 	"fmt"
-	"sync"
+	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/cells"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/schema"
 )
 
 // MaxCells bounds a table's regions times the width of a sum node: cells are numbered in 16 bits.
-const MaxCells = 1 << 15
+const MaxCells = kernel.MaxWidth
 
 // Leaf is one table's histogram, SPN or sample.
 type Leaf struct {
-	frozen  *fbs.RelationT
-	columns []Column
-	sums    []sum
-	sample  *sample
+	frozen *fbs.RelationT
+	sums   []sum
+	sample *sample
 }
 
 // Column is one loaded column of a leaf.
 type Column struct {
 	*histogram.Histogram // by region
 
-	once  sync.Once
-	err   error
 	sum   *sum
-	cells *histogram.Histogram // by cell of its sum node
-	codes []uint16             // the sampled rows' buckets
+	cells *histogram.Tally // by cell of its sum node
+	codes []uint16         // the sampled rows' buckets
 }
 
 // Term is a filter on one column.
@@ -58,9 +55,10 @@ func (s *Scratch) vector(i, n int) []float32 {
 	return s.vectors[i][:n]
 }
 
-// New checks the shape of a table's frozen leaf and returns it.
+// New checks the shape of a table's frozen leaf. Before it is applied, it must be
+// decoded, or else read from arrays and pass Holds.
 func New(r *fbs.RelationT) (*Leaf, error) {
-	l := &Leaf{frozen: r, columns: make([]Column, len(r.Columns))}
+	l := &Leaf{frozen: r}
 	var err error
 	switch r.Leaf {
 	case fbs.LeafKindHistogram:
@@ -77,14 +75,45 @@ func New(r *fbs.RelationT) (*Leaf, error) {
 	return l, err
 }
 
-// Load returns a column that the leaf models.
-func (l *Leaf) Load(column int) (*Column, error) {
-	c := &l.columns[column]
-	c.once.Do(func() { c.err = l.expand(c, l.frozen.Columns[column]) })
-	return c, c.err
+// Arrays lists the leaf, without its columns, to a codec.
+func (l *Leaf) Arrays(c *inplace.Codec) {
+	for i := range l.sums {
+		inplace.Array(c, &l.sums[i].weights)
+	}
 }
 
-func (l *Leaf) expand(c *Column, frozen *fbs.ColumnT) error {
+// Holds reports whether the arrays that were read fit the leaf.
+func (l *Leaf) Holds() bool {
+	return !slices.ContainsFunc(l.sums, func(s sum) bool { return !kernel.IsVector(s.weights, s.cells, 1) })
+}
+
+// Arrays lists the column to a codec.
+func (c *Column) Arrays(codec *inplace.Codec) {
+	inplace.Optional(codec, &c.Histogram, (*histogram.Histogram).Arrays)
+	inplace.Optional(codec, &c.cells, (*histogram.Tally).Arrays)
+	inplace.Array(codec, &c.codes)
+}
+
+// HoldsColumn reports whether a column that was read is a valid one for its place, and makes it ready for use.
+func (l *Leaf) HoldsColumn(column int, c *Column) bool {
+	frozen := l.frozen.Columns[column]
+	if c.Histogram == nil || !c.Holds(schema.Type(frozen.Kind), len(l.frozen.Sizes)) || uint64(frozen.Sum) > uint64(len(l.sums)) {
+		return false
+	}
+	if frozen.Sum > 0 {
+		c.sum = &l.sums[frozen.Sum-1]
+		return c.cells != nil && c.cells.Holds(c.Buckets(), c.sum.cells)
+	}
+	return l.sample == nil || c.Buckets() <= MaxSampleBuckets && len(c.codes) == l.sample.words()*64
+}
+
+// DecodeColumn reads the streams of a column that the leaf models.
+func (l *Leaf) DecodeColumn(column int) (*Column, error) {
+	c := new(Column)
+	return c, l.decode(c, l.frozen.Columns[column])
+}
+
+func (l *Leaf) decode(c *Column, frozen *fbs.ColumnT) error {
 	axis, err := histogram.DecodeAxis(schema.Type(frozen.Kind), frozen.Histogram)
 	if err != nil {
 		return err
@@ -111,7 +140,7 @@ func (l *Leaf) expand(c *Column, frozen *fbs.ColumnT) error {
 		return err
 	}
 	if c.sum != nil {
-		c.cells = histogram.New(axis, counts, len(c.sum.weights))
+		c.cells = histogram.NewTally(counts, c.sum.cells)
 		counts = counts.Fold(width, regions)
 	}
 	c.Histogram = histogram.New(axis, counts, regions)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/cells"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/internal/model/value"
@@ -144,7 +145,7 @@ func compare(t *testing.T, kind fbs.LeafKind, sampled float64, want func(filter,
 		for range 10 {
 			f, terms := filter{}, []Term(nil)
 			for _, c := range r.Perm(columns)[:1+r.IntN(columns)] {
-				column, err := l.Load(c)
+				column, err := layOut(l, c)
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -235,11 +236,25 @@ func TestMalformedLeavesAreRefused(t *testing.T) {
 			spoil(f)
 			l, err := New(f)
 			if err == nil {
-				_, err = l.Load(0)
+				_, err = l.DecodeColumn(0)
 			}
 			if err == nil {
 				t.Errorf("a %s leaf with %s was accepted", kind, name)
 			}
 		}
 	}
+}
+
+// layOut returns a column as it is read from its arrays.
+func layOut(l *Leaf, index int) (*Column, error) {
+	l.Decode()
+	decoded, err := l.DecodeColumn(index)
+	if err != nil {
+		return nil, err
+	}
+	c := new(Column)
+	if inplace.Read(inplace.Write(decoded.Arrays), c.Arrays) != nil || !l.Holds() || !l.HoldsColumn(index, c) {
+		return nil, inplace.ErrMalformed
+	}
+	return c, nil
 }

@@ -16,6 +16,7 @@ import (
 // sum is one group's sum node in every region.
 type sum struct {
 	width   int
+	cells   int       // of all regions, and of their padding
 	weights []float32 // each cell's share of its region
 }
 
@@ -27,15 +28,25 @@ func newSums(r *fbs.RelationT) ([]sum, error) {
 			len(node.Sizes) != width*len(r.Sizes) || len(node.Sizes) > MaxCells {
 			return nil, errors.New("a sum node has the wrong width")
 		}
-		sums[i] = sum{width, kernel.Make(kernel.Pad(len(r.Sizes)) * width)}
+		sums[i] = sum{width: width, cells: kernel.Pad(len(r.Sizes)) * width}
 		for cell, n := range node.Sizes {
 			if n > r.Sizes[cell/width] {
 				return nil, errors.New("a cell is larger than its region")
 			}
-			sums[i].weights[cell] = float32(n) / float32(max(1, r.Sizes[cell/width]))
 		}
 	}
 	return sums, nil
+}
+
+// Decode computes what Arrays lists.
+func (l *Leaf) Decode() {
+	for i, node := range l.frozen.Sums {
+		s := &l.sums[i]
+		s.weights = kernel.Make(s.cells)
+		for cell, n := range node.Sizes {
+			s.weights[cell] = float32(n) / float32(max(1, l.frozen.Sizes[cell/s.width]))
+		}
+	}
 }
 
 func applySPN(dst, src []float32, terms []Term, s *Scratch) {

@@ -24,7 +24,7 @@ const (
 var layers = []string{
 	"schema", "fbs", "internal/format", "internal/model", "internal/sql", "schema/ddl",
 
-	"runtime/internal/catalog", "runtime/internal/logic", "runtime/internal/plan", "runtime/internal/bind",
+	"runtime/internal/logic", "runtime/internal/plan", "runtime/internal/bind",
 	"runtime/internal/eval", "runtime/internal/explain", "runtime", "runtime/sqlquery",
 
 	"compiler/internal/parallel", "compiler/internal/read",

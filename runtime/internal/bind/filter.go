@@ -5,10 +5,10 @@ import (
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/leaf"
 	"github.com/glue-cardest/glue/internal/model/valueset"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"
 )

@@ -2,8 +2,9 @@ package bind
 
 import (
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/model/catalog"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/internal/model/valueset"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"
@@ -58,12 +59,10 @@ func (s *Store) setShare(c *catalog.Column, set valueset.Set) float64 {
 	if c.Placement != fbs.PlacementKey {
 		return c.Histogram.Rows(cover) / max(1, c.Table.Total)
 	}
-	rows := 0.0
-	for _, piece := range cover {
-		for _, cell := range c.Histogram.Counts.Rows(int(piece.Lo), int(piece.Hi)) {
-			rows += float64(piece.Share) * float64(cell.Count) * float64(c.Link.Fanouts[cell.Column])
-		}
-	}
+	d := c.Link.Domain
+	s.shares = resize(s.shares, len(d.Sizes))
+	c.Histogram.Shares(s.shares, cover)
+	rows := kernel.Dot3(s.shares, d.Sizes, c.Link.Fanouts)
 	return min(1, rows/max(1, c.Table.Total))
 }
 

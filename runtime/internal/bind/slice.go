@@ -3,9 +3,9 @@ package bind
 import (
 	"sort"
 
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/valueset"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/schema"
 )
 

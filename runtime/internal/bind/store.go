@@ -16,6 +16,7 @@ type Store struct {
 	constraints []Constraint
 	terms       []leaf.Term
 	boxes       []Box
+	shares      []float32
 
 	pending  []Constraint // the box being gathered
 	implied  []Constraint // what equal columns are filtered on

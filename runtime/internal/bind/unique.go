@@ -3,8 +3,8 @@ package bind
 import (
 	"math"
 
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/valueset"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"
 )

@@ -7,11 +7,11 @@ import (
 	"math"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/internal/model/leaf"
 	"github.com/glue-cardest/glue/runtime/internal/bind"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -31,14 +31,15 @@ type Evaluator struct {
 	p *plan.Plan // of b
 	variations
 	stack
-	leaf    leaf.Scratch
-	masks   [2*catalog.MaxRegions/64 + 2]uint64
-	below   []float64
-	links   []int
-	outer   *plan.Block  // whose right side is being priced
-	without algebra.Rels // the tables that a sub-plan lacks
-	extra   [2]bind.Constraint
-	run     [1]histogram.Piece
+	leaf     leaf.Scratch
+	masks    [2*catalog.MaxRegions/64 + 2]uint64
+	below    []float64
+	byBucket [2][]float32
+	links    []int
+	outer    *plan.Block  // whose right side is being priced
+	without  algebra.Rels // the tables that a sub-plan lacks
+	extra    [2]bind.Constraint
+	run      [1]histogram.Piece
 }
 
 // Plugin is a table's own estimator.
@@ -69,6 +70,7 @@ func (e *Evaluator) Estimate(s *bind.Set) float64 {
 
 func (e *Evaluator) begin(b *bind.Binding) {
 	e.b, e.p, e.top, e.varied = b, b.Plan, 0, e.varied[:0]
+	e.stratum, e.outer, e.without = nil, nil, 0 // a fault may have cut the last call short
 	e.store.Use(b.Plan)
 }
 

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/glue-cardest/glue/internal/format/coding"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 

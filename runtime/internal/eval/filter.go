@@ -1,9 +1,9 @@
 package eval
 
 import (
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/bind"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/bind"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 

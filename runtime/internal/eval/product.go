@@ -2,7 +2,6 @@ package eval
 
 import (
 	"github.com/glue-cardest/glue/internal/model/kernel"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 )
 
 const (
@@ -12,14 +11,6 @@ const (
 	// up, clear of the subnormal numbers.
 	maxSteps = 8
 )
-
-var ones = func() []float32 {
-	v := kernel.Make(catalog.MaxRegions)
-	for i := range v {
-		v[i] = 1
-	}
-	return v
-}()
 
 // product is a number for each region of a node: data times scale.
 type product struct {
@@ -39,7 +30,7 @@ const (
 	owned
 )
 
-func start(width int) product { return product{data: ones[:width], scale: 1, bound: 1} }
+func start(width int) product { return product{data: kernel.Ones(width), scale: 1, bound: 1} }
 
 func (v *product) at(region int) float64 { return float64(v.data[region]) * v.scale }
 

@@ -22,7 +22,7 @@ func TestProductsPassTheRangeOfFloat32(t *testing.T) {
 				}
 			}
 		}
-		if by[0] != factor || ones[0] != 1 {
+		if by[0] != factor || kernel.Ones(kernel.MaxWidth)[0] != 1 {
 			t.Errorf("a borrowed vector was changed")
 		}
 	}

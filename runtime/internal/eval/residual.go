@@ -31,15 +31,22 @@ func (e *Evaluator) byStratum(r *plan.Residual) float64 {
 	a, b := &e.p.Nodes[r.A.Node], &e.p.Nodes[r.B.Node]
 	rows := 0.0
 	e.closing = [2]*plan.Node{a, b}
-	for _, s := range a.Domain.Strata {
-		e.stratum = s.Mask
+	mark, mask := e.top, e.take(len(a.Domain.Sizes))
+	for stratum, keys := range a.Domain.StratumKeys {
+		clear(mask)
+		for h, its := range a.Domain.Strata {
+			if int(its) == stratum {
+				mask[h] = 1
+			}
+		}
+		e.stratum = mask
 		if count := e.branches(e.p.Disjunctive); a == b {
 			rows += count
 		} else {
-			rows += count / max(1, s.Keys)
+			rows += count / max(1, keys)
 		}
 	}
-	e.stratum = nil
+	e.stratum, e.top = nil, mark
 	return rows
 }
 
@@ -61,12 +68,8 @@ func (e *Evaluator) weighBuckets(s plan.Site) []float64 {
 	h, mark := s.Column.Histogram, e.top
 	tuples := e.gather(s.Node, plan.None, counting)
 	e.below = append(e.below[:0], 0)
-	for b := range h.Buckets() {
-		sum := e.below[b]
-		for _, c := range h.Counts.Row(b) {
-			sum += float64(c.Count) * float64(tuples.data[c.Column])
-		}
-		e.below = append(e.below, sum)
+	for b, rows := range e.weighed(0, h, 0, h.Buckets(), tuples.data) {
+		e.below = append(e.below, e.below[b]+float64(rows))
 	}
 	e.top = mark
 	return e.below

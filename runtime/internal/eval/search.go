@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
@@ -79,7 +80,7 @@ func (s *Search) subtree(rels algebra.Rels) float64 {
 }
 
 // neutral is the product of no factors, for a node of any width.
-var neutral = start(len(ones))
+var neutral = start(catalog.MaxRegions)
 
 // product returns a bundle's product in a sub-plan. The caller must not change it.
 func (s *Search) product(index uint32, rels algebra.Rels) *product {

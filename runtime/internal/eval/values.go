@@ -2,6 +2,7 @@ package eval
 
 import (
 	"math"
+	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/model/distinct"
@@ -75,20 +76,17 @@ func (e *Evaluator) addRuns(out *distinct.Profile, g plan.Group, cover histogram
 
 // addBuckets adds the values, of some buckets and unless it is nil of a cover, that have a row present.
 func (e *Evaluator) addBuckets(out *distinct.Profile, h *histogram.Histogram, first, end int, cover histogram.Cover, present *product) {
-	hazards := e.take(len(present.data))
+	chances, hazards := e.take(len(present.data)), e.take(len(present.data))
 	for r := range hazards {
-		hazards[r] = float32(hazard(present.at(r)))
+		chances[r], hazards[r] = float32(min(1, present.at(r))), float32(hazard(present.at(r)))
 	}
+	passing, risks := e.weighed(0, h, first, end, chances), e.weighed(1, h, first, end, hazards)
 	for b := first; b < end; b++ {
 		share := 1.0
 		if cover != nil {
 			share = float64(cover.Share(uint32(b)))
 		}
-		rows, risk := 0.0, 0.0
-		for _, c := range h.Counts.Row(b) {
-			rows += float64(c.Count) * min(1, present.at(int(c.Column)))
-			risk += float64(c.Count) * float64(hazards[c.Column])
-		}
+		rows, risk := float64(passing[b-first]), float64(risks[b-first])
 		switch values, all := float64(h.Distinct(b)), h.Below[b+1]-h.Below[b]; {
 		case share == 0 || rows == 0:
 		case values == 1:
@@ -97,4 +95,12 @@ func (e *Evaluator) addBuckets(out *distinct.Profile, h *histogram.Histogram, fi
 			out.Add(share*values*anyOf(all/values, rows/all), share*rows)
 		}
 	}
+}
+
+// weighed returns the rows of some buckets, each weighing as its region does, in one of two buffers.
+func (e *Evaluator) weighed(buffer int, h *histogram.Histogram, first, end int, weights []float32) []float32 {
+	rows := slices.Grow(e.byBucket[buffer][:0], end-first)[:end-first]
+	h.Weigh(rows, first, weights)
+	e.byBucket[buffer] = rows
+	return rows
 }

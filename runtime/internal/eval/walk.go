@@ -2,7 +2,7 @@ package eval
 
 import (
 	"github.com/glue-cardest/glue/internal/format/coding"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/label"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"

@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/value"
 	"github.com/glue-cardest/glue/internal/model/valueset"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 	"github.com/glue-cardest/glue/schema"
 )
 

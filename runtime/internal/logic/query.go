@@ -8,8 +8,8 @@ import (
 	"math"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/valueset"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 )
 
 // MaxParams is the most parameters, as in PostgreSQL's protocol.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 )
 
 // spoke is a table's link whose columns are all in equalities.

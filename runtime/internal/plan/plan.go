@@ -8,7 +8,7 @@ package plan
 
 import (
 	"github.com/glue-cardest/glue/internal/model/algebra"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
 )

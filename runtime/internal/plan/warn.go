@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/schema"
 )

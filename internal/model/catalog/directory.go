@@ -5,9 +5,54 @@ import (
 
 	"github.com/glue-cardest/glue/internal/format/cells"
 	"github.com/glue-cardest/glue/internal/format/coding"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 )
+
+// directory is the keys of a domain of one column, by hub region.
+type directory struct {
+	part
+	domain    *Domain
+	histogram *histogram.Histogram
+}
+
+func (d *directory) String() string { return "the keys of " + d.domain.Links[0].Columns[0].String() }
+
+func (d *directory) decode() (err error) {
+	d.histogram, err = histogram.Decode(d.domain.Links[0].Columns[0].Type, d.domain.Frozen.Keys, len(d.domain.Counts))
+	if err == nil {
+		d.domain.Exact, err = d.domain.decodeExact(d.histogram)
+	}
+	return err
+}
+
+func (d *directory) arrays(c *inplace.Codec) {
+	inplace.Optional(c, &d.histogram, (*histogram.Histogram).Arrays)
+	inplace.Optional(c, &d.domain.Exact, func(x *Exact, c *inplace.Codec) {
+		inplace.Array(c, &x.Buckets)
+		inplace.Array(c, &x.Regions)
+		inplace.Arrays(c, &x.Ratios, len(d.domain.Links))
+		inplace.Arrays(c, &x.Others, len(d.domain.Links))
+	})
+}
+
+func (d *directory) holds() bool {
+	x := d.domain.Exact
+	return d.histogram != nil && d.histogram.Holds(d.domain.Links[0].Columns[0].Type, len(d.domain.Counts)) && (x == nil || x.holds(d.domain))
+}
+
+func (x *Exact) holds(d *Domain) bool {
+	if len(x.Regions) != len(x.Buckets) || len(x.Buckets) > coding.MaxExactKeys || !inplace.Below(x.Regions, len(d.Counts)) || x.Ratios == nil || x.Others == nil {
+		return false
+	}
+	for i, l := range d.Links {
+		if !l.Identity && (len(x.Ratios[i]) != len(x.Buckets) || !kernel.AtMost(x.Ratios[i], kernel.MaxCount) || !kernel.IsVector(x.Others[i], len(d.Counts), kernel.MaxCount)) {
+			return false
+		}
+	}
+	return true
+}
 
 // Exact is the keys of a directory whose fanouts are known one by one.
 type Exact struct {
@@ -26,10 +71,10 @@ func (d *Domain) decodeExact(keys *histogram.Histogram) (*Exact, error) {
 	in, next := cells.Reader{Data: d.Frozen.Exact}, uint64(0)
 	for len(in.Data) > 0 {
 		gap := in.Next()
-		if gap >= uint64(keys.Buckets())-next || len(x.Buckets) == coding.MaxExactKeys || len(keys.Counts.Row(int(next+gap))) != 1 {
+		if gap >= uint64(keys.Buckets())-next || len(x.Buckets) == coding.MaxExactKeys || len(keys.Regions(int(next+gap))) != 1 {
 			return nil, cells.ErrMalformed
 		}
-		x.Buckets, x.Regions = append(x.Buckets, uint32(next+gap)), append(x.Regions, uint16(keys.Counts.Row(int(next + gap))[0].Column))
+		x.Buckets, x.Regions = append(x.Buckets, uint32(next+gap)), append(x.Regions, keys.Regions(int(next + gap))[0])
 		next += gap + 1
 	}
 	for i, l := range d.Links {

@@ -1,19 +1,19 @@
 // Package catalog is an opened artifact: its tables, key domains and shapes,
 // checked and linked to each other.
 //
-// New checks every index and count that ties the parts together. The streams of
-// a column or a domain are checked and expanded into vectors by its first Load,
-// so opening costs little however wide the schema. All of it may be shared
-// between goroutines.
+// Opening checks every index and count that ties the tables, links and domains
+// together. Their arrays are used where they lie, in the artifact's layout, and
+// each part of that is checked by its first Load. All of it may be shared between
+// goroutines, and must be read under [artifact.File.Read].
 package catalog
 
 import (
 	"errors"
 	"fmt"
-	"sync/atomic"
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
@@ -27,13 +27,41 @@ type Catalog struct {
 	Links   []*Link
 	Shapes  []*Shape // the largest first
 
-	file     *artifact.File
-	expanded atomic.Int64 // bytes reserved by the loaded parts
+	File  *artifact.File
+	parts []*part // in the order of the layout
 }
 
-// New checks a frozen model and indexes it.
-func New(file *artifact.File) (*Catalog, error) {
-	c := &Catalog{file: file}
+// Open opens the artifact at path, and lays it out if it has no layout. With a
+// cache folder, it does that in a file that processes share.
+func Open(path, cacheDir string) (*Catalog, error) {
+	return adopt(artifact.Open(path, artifact.Options{CacheDir: cacheDir, LayOut: LayOut}))
+}
+
+// Load is Open for an artifact in memory.
+func Load(data []byte) (*Catalog, error) {
+	return adopt(artifact.LoadWith(data, artifact.Options{LayOut: LayOut}))
+}
+
+func adopt(file *artifact.File, err error) (*Catalog, error) {
+	if err != nil {
+		return nil, err
+	}
+	c, err := index(file)
+	if err == nil && len(c.parts) != file.Parts() {
+		err = corrupt("its layout", inplace.ErrMalformed)
+	}
+	for i := 0; err == nil && i < len(c.Shapes); i++ {
+		err = c.Shapes[i].load()
+	}
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return c, nil
+}
+
+// index checks a frozen model, and ties its parts together.
+func index(file *artifact.File) (*Catalog, error) {
+	c := &Catalog{File: file}
 	for _, step := range []func(*fbs.ModelT) error{c.addTables, c.addDomains, c.addLinks, c.placeColumns, c.addShapes} {
 		if err := file.Read(func() error { return step(file.Model) }); errors.Is(err, artifact.ErrCorrupt) {
 			return nil, err
@@ -44,16 +72,11 @@ func New(file *artifact.File) (*Catalog, error) {
 	return c, nil
 }
 
-// Load expands every part of the catalog.
+// Load checks every part of the catalog.
 func (c *Catalog) Load() error {
-	for _, t := range c.Tables {
-		if err := t.Load(); err != nil {
+	for _, p := range c.parts {
+		if err := p.load(); err != nil {
 			return err
-		}
-		for i := range t.Columns {
-			if err := t.Columns[i].Load(); err != nil {
-				return err
-			}
 		}
 	}
 	return nil
@@ -79,11 +102,20 @@ func newRegions(counts []uint32) (Regions, error) {
 	return r, nil
 }
 
-func (r *Regions) expand() {
+func (r *Regions) decode() {
 	r.Sizes, r.Ones = kernel.Make(len(r.Counts)), kernel.Make(len(r.Counts))
 	for i, n := range r.Counts {
 		r.Sizes[i], r.Ones[i] = float32(n), 1
 	}
+}
+
+func (r *Regions) arrays(c *inplace.Codec) {
+	inplace.Array(c, &r.Sizes)
+	inplace.Array(c, &r.Ones)
+}
+
+func (r *Regions) holds() bool {
+	return kernel.IsVector(r.Sizes, len(r.Counts), kernel.MaxCount) && kernel.IsVector(r.Ones, len(r.Counts), 1)
 }
 
 var errIndex = errors.New("an index is out of range")

@@ -7,6 +7,7 @@ import (
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/cells"
 	"github.com/glue-cardest/glue/internal/format/coding"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
@@ -21,17 +22,17 @@ type Link struct {
 	Identity bool // the table's regions are the first of the hub's, row for key
 
 	// The domain's Load sets the rest.
-	Up, Down  *kernel.Matrix // to the hub and from it; nil for an identity
+	Up, Down  *kernel.Side // to the hub and from it; nil for an identity
 	MaxFanout float32
 	Fanouts   []float32   // by hub region: rows a key
-	Matched   []float32   // by table region: the share of rows with a key
 	Paired    [][]float32 // by link of the domain and table region: that link's rows a row; may be nil
 	// Overlaps is set for a unique key that the hub has more keys than. By link of the
 	// domain and hub region, it has their join over what independence makes of it.
 	Overlaps   [][]float32
 	Classes    *cells.Matrix
 	Unmatched  *cells.Matrix // may be nil
-	rows       []uint64      // by hub region
+	matrix     *kernel.Matrix
+	rows       []uint64 // by hub region, while it is decoded
 	frozenLink *fbs.LinkT
 }
 
@@ -59,14 +60,40 @@ func (c *Catalog) addLinks(m *fbs.ModelT) error {
 	return nil
 }
 
-func (l *Link) expand() (err error) {
+func (l *Link) arrays(c *inplace.Codec) {
+	inplace.Array(c, &l.Fanouts)
+	inplace.Arrays(c, &l.Paired, len(l.Domain.Links))
+	inplace.Arrays(c, &l.Overlaps, len(l.Domain.Links))
+	inplace.Optional(c, &l.matrix, (*kernel.Matrix).Arrays)
+	inplace.Optional(c, &l.Classes, inplace.Matrix)
+	inplace.Optional(c, &l.Unmatched, inplace.Matrix)
+}
+
+func (l *Link) holds() bool {
+	hubs, regions := len(l.Domain.Counts), len(l.Table.Counts)
+	if !kernel.IsVector(l.Fanouts, hubs, kernel.MaxCount) ||
+		slices.ContainsFunc(l.Paired, func(v []float32) bool { return !kernel.IsVector(v, regions, kernel.MaxCount) }) ||
+		slices.ContainsFunc(l.Overlaps, func(v []float32) bool { return v != nil && !kernel.IsVector(v, hubs, coding.MaxFactor) }) {
+		return false
+	}
+	if l.Identity {
+		l.MaxFanout = 1
+		return l.Unmatched == nil
+	}
+	if l.matrix == nil || !l.matrix.Holds(hubs, regions) || l.Classes == nil || !l.Classes.Holds(hubs, coding.FanoutClasses) {
+		return false
+	}
+	l.Up, l.Down, l.MaxFanout = &l.matrix.Rows, &l.matrix.Columns, kernel.Max(l.Fanouts)
+	return l.Unmatched == nil || l.Unmatched.Holds(len(l.Domain.Links), hubs)
+}
+
+func (l *Link) decode() (err error) {
 	hubs, regions := l.Domain.Counts, l.Table.Counts
-	l.Fanouts, l.Matched = kernel.Make(len(hubs)), kernel.Make(len(regions))
+	l.Fanouts = kernel.Make(len(hubs))
 	if l.Identity {
 		for r := range regions {
-			l.Fanouts[r], l.Matched[r] = 1, 1
+			l.Fanouts[r] = 1
 		}
-		l.MaxFanout = 1
 		return nil
 	}
 	counts, err := cells.Decode(l.frozenLink.Matrix, len(hubs), len(regions))
@@ -87,14 +114,8 @@ func (l *Link) expand() (err error) {
 // divide turns the counts of joined pairs into expectations in both directions.
 func (l *Link) divide(counts *cells.Matrix) error {
 	hubs, regions := l.Domain.Counts, l.Table.Counts
-	up, down := make([]kernel.Cell, 0, len(counts.Cells)), make([]kernel.Cell, 0, len(counts.Cells))
 	seen := make([]uint64, len(regions))
 	for h, keys := range hubs {
-		if h == l.Domain.Null() {
-			for r, n := range seen {
-				l.Matched[r] = float32(float64(n) / float64(max(1, regions[r])))
-			}
-		}
 		rows := 0.0
 		for _, c := range counts.Row(h) {
 			seen[c.Column] += uint64(c.Count)
@@ -102,36 +123,33 @@ func (l *Link) divide(counts *cells.Matrix) error {
 				return errors.New("a fanout matrix counts rows or keys that its regions lack")
 			}
 			rows += float64(c.Count)
-			up = append(up, kernel.Cell{Out: uint32(h), In: c.Column, Value: float32(float64(c.Count) / float64(keys))})
-			down = append(down, kernel.Cell{Out: c.Column, In: uint32(h), Value: float32(float64(c.Count) / float64(regions[c.Column]))})
 		}
 		l.rows = append(l.rows, uint64(rows))
 		l.Fanouts[h] = float32(rows / float64(max(1, keys)))
 	}
-	l.MaxFanout = kernel.Max(l.Fanouts)
-	l.Up, l.Down = kernel.NewMatrix(len(hubs), len(regions), up), kernel.NewMatrix(len(regions), len(hubs), down)
+	l.matrix = kernel.NewMatrix(counts, hubs, regions)
 	return nil
 }
 
 func (l *Link) freezePairs() {
 	joined := kernel.Make(len(l.Domain.Counts))
-	scratch := make([]uint64, (len(joined)+len(l.Matched))/64+2)
+	scratch := make([]uint64, (len(joined)+kernel.Pad(len(l.Table.Counts)))/64+2)
 	for _, other := range l.Domain.Links {
 		kernel.Mul(joined, other.Fanouts, l.Domain.Joinable)
 		paired := kernel.Make(len(l.Table.Counts))
 		if l.Identity {
 			copy(paired, joined[:len(l.Table.Counts)])
 		} else {
-			l.Down.Apply(paired, joined, nil, scratch)
+			l.matrix.Columns.Apply(paired, joined, nil, scratch)
 		}
 		l.Paired = append(l.Paired, paired)
 	}
 }
 
-// findOverlaps sets Overlaps, and reports whether any of it differs from 1.
-func (l *Link) findOverlaps() bool {
+// findOverlaps sets Overlaps, if any of it differs from 1.
+func (l *Link) findOverlaps() {
 	if l.Identity || slices.ContainsFunc(l.Classes.Rows(0, l.Domain.Null()), func(c cells.Cell) bool { return c.Column > 1 }) {
-		return false
+		return
 	}
 	overlaps, differs := make([][]float32, len(l.Domain.Links)), false
 	for i, other := range l.Domain.Links {
@@ -154,5 +172,4 @@ func (l *Link) findOverlaps() bool {
 	if differs {
 		l.Overlaps = overlaps
 	}
-	return differs
 }

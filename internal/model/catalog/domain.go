@@ -3,11 +3,11 @@ package catalog
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/glue-cardest/glue/fbs"
-	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
@@ -28,23 +28,17 @@ type Domain struct {
 	Frozen *fbs.DomainT
 
 	// Load sets the rest.
-	Joinable    []float32 // 1 for every region but NULL
-	Strata      []Stratum
+	Joinable []float32 // 1 for every region but NULL
+	// Strata groups the regions, NULL aside, whose keys have about the same fanout.
+	Strata      []uint8
+	StratumKeys []float64
 	HasOverlaps bool // a link has Overlaps
 
 	// Exact is set with the directory, by the Load of a key column. It may be nil.
 	Exact *Exact
 
-	catalog        *Catalog
-	once, keysOnce sync.Once
-	err, keysErr   error
-	keys           *histogram.Histogram
-}
-
-// Stratum is hub regions whose keys have about the same fanout.
-type Stratum struct {
-	Mask []float32
-	Keys float64
+	part
+	keys directory
 }
 
 // Null returns the index of the NULL region.
@@ -59,52 +53,52 @@ func (c *Catalog) addDomains(m *fbs.ModelT) error {
 		if f.Sizes[len(f.Sizes)-1] != 1 {
 			return errors.New("a hub's regions are malformed")
 		}
-		c.Domains = append(c.Domains, &Domain{Regions: regions, Index: i, Frozen: f, catalog: c})
+		d := &Domain{Regions: regions, Index: i, Frozen: f}
+		c.addPart(&d.part, d)
+		c.Domains = append(c.Domains, d)
 	}
 	return nil
 }
 
-// Load expands the hub's regions and the matrices of all its links.
-func (d *Domain) Load() error {
-	d.once.Do(func() { d.err = d.catalog.expand(d.memory(), d.expandLinks) })
-	return d.err
-}
+func (d *Domain) String() string { return fmt.Sprint("key domain ", d.Index) }
 
-func (d *Domain) expandLinks() error {
-	d.expand()
+func (d *Domain) decode() error {
+	d.Regions.decode()
 	d.Joinable = kernel.Make(len(d.Counts))
 	copy(d.Joinable, d.Ones[:d.Null()])
 	for _, l := range d.Links {
-		if err := l.expand(); err != nil {
-			return corrupt("a join of table "+l.Table.Name, err)
+		if err := l.decode(); err != nil {
+			return fmt.Errorf("a join of table %s: %w", l.Table.Name, err)
 		}
 	}
 	if len(d.Links) <= maxPaired {
 		for _, l := range d.Links {
 			l.freezePairs()
-			d.HasOverlaps = l.findOverlaps() || d.HasOverlaps
+			l.findOverlaps()
 		}
 	}
 	d.stratify()
 	return nil
 }
 
-func (d *Domain) directory() (*histogram.Histogram, error) {
-	d.keysOnce.Do(func() {
-		d.keysErr = d.Load()
-		if d.keysErr == nil {
-			d.keysErr = d.catalog.expand(histogramMemory(d.Frozen.Keys, 0, len(d.Counts)), d.expandKeys)
-		}
-	})
-	return d.keys, d.keysErr
+func (d *Domain) arrays(c *inplace.Codec) {
+	d.Regions.arrays(c)
+	inplace.Array(c, &d.Joinable)
+	inplace.Array(c, &d.Strata)
+	inplace.Array(c, &d.StratumKeys)
+	for _, l := range d.Links {
+		l.arrays(c)
+	}
 }
 
-func (d *Domain) expandKeys() (err error) {
-	d.keys, err = decodeHistogram(d.Links[0].Columns[0].Type, d.Frozen.Keys, len(d.Counts))
-	if err == nil {
-		d.Exact, err = d.decodeExact(d.keys)
+func (d *Domain) holds() bool {
+	for _, l := range d.Links {
+		if !l.holds() {
+			return false
+		}
+		d.HasOverlaps = d.HasOverlaps || l.Overlaps != nil
 	}
-	return err
+	return d.Regions.holds() && kernel.IsVector(d.Joinable, len(d.Counts), 1) && len(d.Strata) == d.Null() && len(d.StratumKeys) <= strata
 }
 
 // stratify sorts the regions by fanout and cuts them into strata of equal weight,
@@ -120,15 +114,15 @@ func (d *Domain) stratify() {
 		left += fanouts[h] * fanouts[h] * float64(d.Counts[h])
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(fanouts[b], fanouts[a]) })
+	d.Strata = make([]uint8, d.Null())
 	for len(order) > 0 {
-		s := Stratum{Mask: kernel.Make(len(d.Counts))}
-		last := len(d.Strata) == strata-1
-		for goal := left - left/float64(strata-len(d.Strata)); len(order) > 0 && (last || left >= goal); order = order[1:] {
+		stratum, keys := len(d.StratumKeys), 0.0
+		for goal := left - left/float64(strata-stratum); len(order) > 0 && (stratum == strata-1 || left >= goal); order = order[1:] {
 			h := order[0]
-			s.Mask[h] = 1
-			s.Keys += float64(d.Counts[h])
+			d.Strata[h] = uint8(stratum)
+			keys += float64(d.Counts[h])
 			left -= fanouts[h] * fanouts[h] * float64(d.Counts[h])
 		}
-		d.Strata = append(d.Strata, s)
+		d.StratumKeys = append(d.StratumKeys, keys)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/coding"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -18,6 +19,28 @@ type Shape struct {
 	Scale      float64
 	Equalities []schema.Comparison // a spanning tree
 	Closing    schema.Comparison
+
+	part
+	frozen *fbs.ShapeT
+}
+
+func (s *Shape) String() string { return "a measured shape" }
+
+func (s *Shape) decode() error {
+	for _, r := range s.frozen.Relations {
+		factors := kernel.Make(len(r.Factors))
+		for i, b := range r.Factors {
+			factors[i] = coding.DecodeFactor(b)
+		}
+		s.Factors = append(s.Factors, factors)
+	}
+	return nil
+}
+
+func (s *Shape) arrays(c *inplace.Codec) { inplace.Arrays(c, &s.Factors, len(s.Tables)) }
+
+func (s *Shape) holds() bool {
+	return slices.EqualFunc(s.Factors, s.Tables, func(v []float32, t *Table) bool { return kernel.IsVector(v, len(t.Counts), coding.MaxFactor) })
 }
 
 func (c *Catalog) addShapes(m *fbs.ModelT) error {
@@ -25,16 +48,12 @@ func (c *Catalog) addShapes(m *fbs.ModelT) error {
 		if len(f.Relations) > coding.MaxShapeTables || len(f.Comparisons) == 0 || !(f.Scale >= 0) || math.IsInf(f.Scale, 0) {
 			return errors.New("a shape is malformed")
 		}
-		s := &Shape{Scale: f.Scale}
+		s := &Shape{Scale: f.Scale, frozen: f}
 		for _, r := range f.Relations {
 			if uint64(r.Relation) >= uint64(len(c.Tables)) || len(r.Factors) != len(c.Tables[r.Relation].Counts) {
 				return errIndex
 			}
-			factors := kernel.Make(len(r.Factors))
-			for i, b := range r.Factors {
-				factors[i] = coding.DecodeFactor(b)
-			}
-			s.Tables, s.Factors = append(s.Tables, c.Tables[r.Relation]), append(s.Factors, factors)
+			s.Tables = append(s.Tables, c.Tables[r.Relation])
 		}
 		for _, x := range f.Comparisons {
 			if !s.has(x.LeftRel, x.LeftColumn) || !s.has(x.RightRel, x.RightColumn) || schema.Op(x.Op) > schema.GreaterOrEqual {
@@ -48,6 +67,7 @@ func (c *Catalog) addShapes(m *fbs.ModelT) error {
 		}
 		last := len(s.Equalities) - 1
 		s.Equalities, s.Closing = s.Equalities[:last], s.Equalities[last]
+		c.addPart(&s.part, s)
 		c.Shapes = append(c.Shapes, s)
 	}
 	slices.SortStableFunc(c.Shapes, func(a, b *Shape) int { return len(b.Tables) - len(a.Tables) })

@@ -8,8 +8,8 @@ import (
 
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/testing/tiny"
-	"github.com/glue-cardest/glue/runtime/internal/catalog"
 )
 
 func open(t *testing.T, damage func(*fbs.ModelT)) (*catalog.Catalog, error) {
@@ -20,7 +20,11 @@ func open(t *testing.T, damage func(*fbs.ModelT)) (*catalog.Catalog, error) {
 	}
 	t.Cleanup(func() { _ = file.Close() })
 	damage(file.Model)
-	c, err := catalog.New(file)
+	damaged, err := artifact.Encode(file.Model, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := catalog.Load(damaged)
 	if err != nil {
 		return nil, err
 	}
