@@ -27,9 +27,18 @@ type edit struct {
 	value uint32
 }
 
-// fuzz exercises the plain forms that mutate makes of the frozen artifacts.
+func readEdits(script []byte) (edits []edit) {
+	const maxEdits = 6
+	for ; len(script) >= editSize && len(edits) < maxEdits; script = script[editSize:] {
+		word := binary.LittleEndian.Uint64(script)
+		edits = append(edits, edit{int(word & 0xffffff), byte(word >> 24), uint32(word >> 32)})
+	}
+	return edits
+}
+
+// fuzz exercises the packed forms that mutate makes of the frozen artifacts.
 func fuzz(f *testing.F, mutate func(plain []byte, edits []edit) []byte) {
-	const seedsEach, maxEdits = 20, 6
+	const seedsEach = 20
 	var plains [][]byte
 	var queries [][]query
 	for _, frozen := range version1 {
@@ -43,13 +52,8 @@ func fuzz(f *testing.F, mutate func(plain []byte, edits []edit) []byte) {
 		f.Add(byte(i), binary.LittleEndian.AppendUint64(nil, random.Uint64()))
 	}
 	f.Fuzz(func(t *testing.T, which byte, script []byte) {
-		var edits []edit
-		for ; len(script) >= editSize && len(edits) < maxEdits; script = script[editSize:] {
-			word := binary.LittleEndian.Uint64(script)
-			edits = append(edits, edit{int(word & 0xffffff), byte(word >> 24), uint32(word >> 32)})
-		}
 		index := int(which) % len(plains)
-		plain := mutate(slices.Clone(plains[index]), edits)
+		plain := mutate(slices.Clone(plains[index]), readEdits(script))
 		report(plain)
 		if m, err := runtime.Load(plain); err == nil {
 			exercise(t, m, queries[index])

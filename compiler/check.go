@@ -62,12 +62,15 @@ func (c *compilation) drift(ctx context.Context, table int) (Drift, error) {
 	}
 	most := moved(changes)
 	frozen, err := leaf.New(old)
+	if err == nil {
+		frozen.Decode()
+	}
 	for i := 0; i < len(old.Columns) && d.Edited && err == nil; i++ {
 		if old.Columns[i].Placement != fbs.PlacementLeaf {
 			continue
 		}
 		var column *leaf.Column
-		column, err = frozen.DecodeColumn(i)
+		column, err = frozen.DecodeColumn(i, 1)
 		if err == nil {
 			if rows := moved(rangeChanges(column.Histogram, t.Columns[i])); rows > most {
 				most, d.Column = rows, old.Columns[i].Name

@@ -210,3 +210,13 @@ func TestCancelStopsAtAnyPass(t *testing.T) {
 		}
 	}
 }
+
+func TestBudgetCapsThePlainFormToo(t *testing.T) {
+	for budget, hasLayout := range map[int64]bool{1 << 20: true, 3 << 10: false} {
+		var warned bool
+		built := must(compiler.Build(t.Context(), "testdata/pets", compiler.Options{Plain: true, Budget: budget, Warn: func(string) { warned = true }}))
+		if file := must(artifact.Load(built.Artifact)); file.Size > budget || file.HasLayout() != hasLayout || warned == hasLayout {
+			t.Errorf("within %d bytes: %d bytes, layout %t, warned %t", budget, file.Size, file.HasLayout(), warned)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,7 +17,8 @@ import (
 
 const (
 	starRows = 50_000
-	starArms = 7
+	// starArms is enough for a query of 12 tables.
+	starArms = 11
 )
 
 // writeStar returns the files of a table t0 and the tables around it, which refer
@@ -54,24 +56,67 @@ func writeStar(fact bool) (files map[string]string, equalities [][2]string) {
 	return files, equalities
 }
 
-// BenchmarkStar times all sub-plans of a star of 8 tables, 5 of them filtered: at once
-// with nothing kept from the last round, and one by one as queries that are already bound.
-func BenchmarkStar(b *testing.B) {
+// forStars runs a benchmark on each shape of star. Two tables in three are filtered, and
+// the last few are joined as kinds says.
+func forStars(b *testing.B, run func(b *testing.B, m *runtime.Model, star func(tables int, kinds ...string) sketch)) {
 	for _, shape := range []string{"hub", "fact"} {
 		b.Run(shape, func(b *testing.B) {
 			files, equalities := writeStar(shape == "fact")
-			m := load(b, must(compile(b.TempDir(), files, compiler.Options{}))(b))
-			star := side{equalities: equalities}
-			for i := range starArms + 1 {
-				name := fmt.Sprint("t", i)
-				star.rels = append(star.rels, (&random.Table{Table: oracle.Table{Name: name}}).As(name))
-				if i%3 != 1 {
-					star.conds = append(star.conds, condition{fmt.Sprintf("%s.a >= %d AND %[1]s.b < 60", name, 10+5*i), chosen{name}})
+			run(b, load(b, must(compile(b.TempDir(), files, compiler.Options{}))(b)), func(tables int, kinds ...string) (s sketch) {
+				for i := range tables {
+					name, home := fmt.Sprint("t", i), &s.main
+					if outer := i - tables + len(kinds); outer >= 0 {
+						on := equalities[i-1]
+						slices.Sort(on[:]) // t0 comes first
+						s.branches = append(s.branches, branch{kind: kinds[outer], on: [][2]string{on}})
+						home = &s.branches[outer].side
+					} else if i > 0 {
+						home.equalities = append(home.equalities, equalities[i-1])
+					}
+					home.rels = append(home.rels, (&random.Table{Table: oracle.Table{Name: name}}).As(name))
+					if i%3 != 1 {
+						home.conds = append(home.conds, condition{fmt.Sprintf("%s.a >= %d AND %[1]s.b < 60", name, 10+5*i), chosen{name}})
+					}
 				}
-			}
-			benchmarkSubplans(b, m, sketch{main: star})
+				return s
+			})
 		})
 	}
+}
+
+// BenchmarkStar times all sub-plans of a star of 8 tables: at once with nothing kept
+// from the last round, and one by one as queries that are already bound.
+func BenchmarkStar(b *testing.B) {
+	forStars(b, func(b *testing.B, m *runtime.Model, star func(int, ...string) sketch) {
+		benchmarkSubplans(b, m, star(8))
+	})
+}
+
+// BenchmarkLiveStar times all sub-plans of a star of 12 tables, with inner joins alone, and
+// with two outer joins and resized tables. The two take turns, and the best round of each counts.
+func BenchmarkLiveStar(b *testing.B) {
+	forStars(b, func(b *testing.B, m *runtime.Model, star func(int, ...string) sketch) {
+		e, best := m.NewEstimator(), [2]time.Duration{time.Hour, time.Hour}
+		var queries [2]*runtime.Query
+		for i, s := range []sketch{star(12), star(12, "LEFT JOIN", "LEFT JOIN")} {
+			queries[i] = bind(b, m, s.sql(s.aliases()))
+		}
+		resize(queries[1])
+		var plans [2][]runtime.Subplan
+		for b.Loop() {
+			for i, q := range queries {
+				start := time.Now()
+				plans[i] = must(e.Subplans(plans[i][:0], q))(b)
+				best[i] = min(best[i], time.Since(start))
+			}
+		}
+		b.ReportMetric(0, "ns/op")
+		for i, name := range []string{"inner", "live"} {
+			b.ReportMetric(float64(best[i].Microseconds()), "µs/"+name)
+			b.ReportMetric(float64(len(plans[i])), "sub-plans/"+name)
+		}
+		b.ReportMetric(float64(best[1])/float64(best[0]), "ratio")
+	})
 }
 
 func benchmarkSubplans(b *testing.B, m *runtime.Model, s sketch) {

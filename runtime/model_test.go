@@ -5,12 +5,15 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	goruntime "runtime"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/glue-cardest/glue/compiler"
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/runtime/sqlquery"
 )
@@ -156,4 +159,22 @@ func TestRuntimeNeedsNeitherCompilerNorCgo(t *testing.T) {
 			t.Errorf("runtime depends on %s", strings.Fields(line)[0])
 		}
 	}
+}
+
+// It reads the size of the heap, and so must not run beside other tests.
+func TestModelStaysOutOfTheHeap(t *testing.T) {
+	heap := func() int {
+		var stats goruntime.MemStats
+		goruntime.GC()
+		goruntime.ReadMemStats(&stats)
+		return int(stats.HeapAlloc)
+	}
+	compressed := orExit(os.ReadFile("../artifacts/v1/spn.glue"))
+	plain := len(orExit(orExit(artifact.Load(compressed)).Plain(catalog.LayOut)))
+	before := heap()
+	m := load(t, compressed, runtime.Preload())
+	if kept := heap() - before; kept > plain/4 {
+		t.Errorf("a model whose plain form has %d bytes keeps %d on the heap", plain, kept)
+	}
+	goruntime.KeepAlive(m)
 }

@@ -17,24 +17,17 @@ const MaxTables = algebra.MaxRels
 // and joins then restrict. A mistake in building it is kept, and returned by
 // [Query.Err] and by every estimate, so the methods that build it return no error.
 type Query struct {
-	model    *Model
-	stripe   stripe
-	logic    logic.Query
-	plans    plan.Set
-	values   bind.Set
-	epoch    uint32 // counts resets, to tell a stale Rel, Col or Cond
-	stage    stage
+	model  *Model
+	stripe stripe
+	logic  logic.Query
+	plans  plan.Set
+	values bind.Set
+	epoch  uint32 // counts resets, to tell a stale Rel, Col or Cond
+	holder
 	bindings uint64 // counts them, to tell when a search's messages are stale
 }
 
-// stage is how much of a Query's preparation still holds.
-type stage uint8
-
-const (
-	described stage = iota
-	planned         // its joins are covered by key domains
-	bound           // its values are placed in buckets too
-)
+type holder = logic.Holder
 
 // Rel is one occurrence of a table in a Query.
 type Rel struct {
@@ -84,6 +77,7 @@ const (
 // NewQuery returns an empty Query on the model's tables.
 func (m *Model) NewQuery() *Query {
 	q := &Query{model: m, stripe: m.nextStripe(), logic: logic.Query{Catalog: m.catalog}}
+	q.holder = logic.Hold(&q.logic)
 	q.Reset()
 	return q
 }
@@ -95,7 +89,6 @@ func (q *Query) Model() *Model { return q.model }
 func (q *Query) Reset() {
 	q.logic.Reset()
 	q.epoch++
-	q.stage = described
 }
 
 // Err returns the first mistake made in building the query, or nil.
@@ -106,7 +99,8 @@ func (q *Query) edit() handle {
 	if q.logic.Conds == nil { // the zero Query can be built, though never estimated
 		q.Reset()
 	}
-	q.stage = described
+	q.logic.Stage = logic.Described
+	q.logic.Edits++
 	return handle{q, q.epoch}
 }
 
@@ -202,6 +196,7 @@ func (q *Query) GroupBy(cols ...Col) {
 
 // Limit skips offset rows of the result and keeps at most count; a negative count keeps all.
 func (q *Query) Limit(offset, count int64) {
+	q.logic.Edits++
 	q.logic.Offset, q.logic.Limit = float64(max(offset, 0)), float64(count)
 	if count < 0 {
 		q.logic.Limit = math.MaxFloat64
@@ -218,7 +213,7 @@ func (q *Query) Set(n int, v Value) error {
 		return fmt.Errorf("%w: it has no parameter $%d, or the value is no constant", ErrInvalidQuery, n)
 	}
 	q.logic.Params[n-1] = logic.Value{Literal: v.value.Literal, Param: n}
-	q.stage = min(q.stage, planned)
+	q.logic.Stage = min(q.logic.Stage, logic.Planned)
 	return nil
 }
 
@@ -234,14 +229,14 @@ func (q *Query) owns(c Col) bool {
 // Bind plans the query's joins and looks its values up. An estimate does so
 // when it has to; calling Bind moves that work, and its errors, earlier.
 func (q *Query) Bind() error {
-	if q.model == nil || q.stage == bound {
+	if q.model == nil || q.logic.Stage == logic.Bound {
 		return q.bind() // it reads nothing
 	}
 	return q.model.read(q.stripe, q.bind)
 }
 
 func (q *Query) bind() error {
-	if q.stage == bound && q.logic.Err == nil {
+	if q.logic.Stage == logic.Bound && q.logic.Err == nil {
 		return nil
 	}
 	if err := q.plan(); err != nil {
@@ -250,7 +245,7 @@ func (q *Query) bind() error {
 	if err := q.values.Bind(&q.plans); err != nil {
 		return err
 	}
-	q.stage = bound
+	q.logic.Stage = logic.Bound
 	q.bindings++
 	return nil
 }
@@ -259,13 +254,13 @@ func (q *Query) plan() error {
 	if q.model == nil || len(q.logic.Rels) == 0 && q.logic.Err == nil {
 		return fmt.Errorf("%w: it has no tables", ErrInvalidQuery)
 	}
-	if q.logic.Err != nil || q.stage >= planned {
+	if q.logic.Err != nil || q.logic.Stage >= logic.Planned {
 		return q.logic.Err
 	}
 	if err := q.plans.Build(&q.logic, !q.model.options.frozen); err != nil {
 		return err
 	}
-	q.stage = planned
+	q.logic.Stage = logic.Planned
 	return nil
 }
 

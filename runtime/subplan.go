@@ -20,7 +20,8 @@ type Subplan struct {
 // of a query with those tables alone, the conditions among them, the equalities
 // that the others imply, and no grouping or limit. An outer, semi or anti join
 // counts if the set has tables of both its sides. A condition that is always
-// false, such as x = NULL in SQL, is on no table and empties every set.
+// false, such as x = NULL in SQL, is on no table. It empties every set, or on the
+// right side of such a join, that side.
 //
 // Calls for one Query share their work, until it is changed or another is searched.
 func (e *Estimator) Subplan(q *Query, rels Rels) (float64, error) {
@@ -76,6 +77,6 @@ func (e *Estimator) subplans(dst []Subplan, q *Query) ([]Subplan, error) {
 func (e *Estimator) searchIn(q *Query) {
 	if e.searched != q || e.binding != q.bindings {
 		e.searched, e.binding = q, q.bindings
-		e.search.Start(&q.values)
+		e.search.Start(&q.logic, !e.model.options.frozen)
 	}
 }

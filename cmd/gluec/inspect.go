@@ -10,6 +10,7 @@ import (
 
 	"github.com/glue-cardest/glue/internal/cli"
 	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/report/figures"
 	"github.com/glue-cardest/glue/internal/report/inspect"
 )
@@ -57,7 +58,7 @@ func setUpInspect(flags *pflag.FlagSet) cli.Action {
 }
 
 func readReport(path string) (*inspect.Report, error) {
-	file, err := artifact.Open(path, artifact.Options{})
+	file, err := artifact.Open(path, artifact.Options{LayOut: catalog.LayOut})
 	if err != nil {
 		return nil, err
 	}

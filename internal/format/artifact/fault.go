@@ -11,6 +11,9 @@ var errOverwritten = fmt.Errorf("%w: its file was truncated or overwritten while
 // file behind them has been truncated or overwritten. An edit that spares the header
 // and the end is seen only if it makes the function panic. The File must be open.
 func (f *File) Read(read func() error) (err error) {
+	if f.private {
+		return read()
+	}
 	wasPanicking := debug.SetPanicOnFault(true)
 	defer func() {
 		debug.SetPanicOnFault(wasPanicking)

@@ -97,13 +97,6 @@ func Seal(plain []byte) error {
 	return nil
 }
 
-// checksum is the CRC of plain as if the eight bytes from at were zero.
-func checksum(plain []byte, at int64) uint32 {
-	crc := crc32.Update(0, castagnoli, plain[:at])
-	crc = crc32.Update(crc, castagnoli, make([]byte, 8))
-	return crc32.Update(crc, castagnoli, plain[at+8:])
-}
-
 func checkSize(size, limit int64) error {
 	if size > limit {
 		return fmt.Errorf("%w: its plain form of %d bytes is over the limit of %d MiB", ErrCorrupt, size, limit>>20)

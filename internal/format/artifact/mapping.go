@@ -9,8 +9,9 @@ import (
 
 // mapping is memory outside the Go heap.
 type mapping struct {
-	region []byte // as the system gave it; nil for an empty file, or once closed
-	data   []byte // the part in use
+	region    []byte // as the system gave it; nil for an empty file, or once closed
+	data      []byte // the part in use
+	anonymous bool
 }
 
 func (m *mapping) close() error {

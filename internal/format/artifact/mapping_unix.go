@@ -14,7 +14,7 @@ func mapFile(f *os.File, size int) ([]byte, error) {
 
 func mapAnonymous(size int) (*mapping, error) {
 	region, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON|populate)
-	return &mapping{region: region}, err
+	return &mapping{region: region, anonymous: true}, err
 }
 
 // protect makes the mapping read-only. It only guards against bugs, so a system

@@ -14,7 +14,7 @@ func mapFile(f *os.File, size int) ([]byte, error) {
 
 func mapAnonymous(size int) (*mapping, error) {
 	region, err := mmap.MapRegion(nil, size, mmap.RDWR, mmap.ANON, 0)
-	return &mapping{region: region}, err
+	return &mapping{region: region, anonymous: true}, err
 }
 
 // protect makes the mapping read-only. It only guards against bugs, so a system

@@ -32,6 +32,7 @@ type File struct {
 	layout  layout
 	plain   []byte
 	tail    uint32   // the last bytes of plain when it was checked
+	private bool     // nothing else can change the memory
 	mapping *mapping // nil if the memory is the caller's
 }
 
@@ -121,7 +122,7 @@ func adopt(m *mapping) (*File, error) {
 	if err != nil {
 		return nil, errors.Join(err, m.close())
 	}
-	f.mapping = m
+	f.mapping, f.private = m, m.anonymous
 	return f, nil
 }
 

@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
 )
@@ -79,12 +78,6 @@ func (m *Matrix) Rows(lo, hi int) []Cell {
 
 // Row returns one row's cells.
 func (m *Matrix) Row(i int) []Cell { return m.Rows(i, i+1) }
-
-// Holds reports whether a matrix that came from a file has the given shape.
-func (m *Matrix) Holds(rows, columns int) bool {
-	return len(m.Ends) == rows && slices.IsSorted(m.Ends) && (rows == 0 || int64(m.Ends[rows-1]) == int64(len(m.Cells))) &&
-		!slices.ContainsFunc(m.Cells, func(c Cell) bool { return int64(c.Column) >= int64(columns) })
-}
 
 // Encode returns the matrix's frozen form.
 func (m *Matrix) Encode() *fbs.CellsT {

@@ -11,8 +11,6 @@ import (
 	"errors"
 	"math"
 	"unsafe"
-
-	"github.com/glue-cardest/glue/internal/format/cells"
 )
 
 // Align divides the offset of every part. It is a cache line.
@@ -25,7 +23,7 @@ var ErrMalformed = errors.New("malformed layout")
 
 // Element is a type without pointers, of which every bit pattern is a value.
 type Element interface {
-	~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64 | cells.Cell
+	~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64
 }
 
 // Codec writes a part, or reads one.
@@ -138,12 +136,6 @@ func Arrays[E Element](c *Codec, s *[][]E, n int) {
 	for i := range *s {
 		Array(c, &(*s)[i])
 	}
-}
-
-// Matrix writes or reads a sparse matrix.
-func Matrix(m *cells.Matrix, c *Codec) {
-	Array(c, &m.Ends)
-	Array(c, &m.Cells)
 }
 
 // Ascending reports whether no element is less than the one before, and none is NaN.

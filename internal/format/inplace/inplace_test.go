@@ -7,8 +7,6 @@ import (
 	"reflect"
 	"slices"
 	"testing"
-
-	"github.com/glue-cardest/glue/internal/format/cells"
 )
 
 type sample struct {
@@ -16,8 +14,8 @@ type sample struct {
 	small  []uint8
 	long   []float32
 	nested [][]uint16
-	matrix *cells.Matrix
-	absent *cells.Matrix
+	inner  *sample
+	absent *sample
 }
 
 func (s *sample) list(c *Codec) {
@@ -25,13 +23,13 @@ func (s *sample) list(c *Codec) {
 	Array(c, &s.small)
 	Array(c, &s.long)
 	Arrays(c, &s.nested, 2)
-	Optional(c, &s.matrix, Matrix)
-	Optional(c, &s.absent, Matrix)
+	Optional(c, &s.inner, (*sample).list)
+	Optional(c, &s.absent, (*sample).list)
 }
 
 var want = sample{
 	n: 7, small: []uint8{1, 2, 3}, long: slices.Repeat([]float32{0.5}, 16), nested: [][]uint16{nil, {9}},
-	matrix: &cells.Matrix{Ends: []uint32{1}, Cells: []cells.Cell{{Column: 4, Count: 5}}},
+	inner: &sample{n: 1, small: []uint8{4}},
 }
 
 func TestArraysAreReadWhereTheyLie(t *testing.T) {

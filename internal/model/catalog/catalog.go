@@ -14,6 +14,7 @@ import (
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/internal/format/inplace"
+	"github.com/glue-cardest/glue/internal/model/histogram"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 )
 
@@ -29,6 +30,7 @@ type Catalog struct {
 
 	File  *artifact.File
 	parts []*part // in the order of the layout
+	room  histogram.Room
 }
 
 // Open opens the artifact at path, and lays it out if it has no layout. With a
@@ -69,6 +71,7 @@ func index(file *artifact.File) (*Catalog, error) {
 			return nil, fmt.Errorf("%w: %w", artifact.ErrCorrupt, err)
 		}
 	}
+	c.room = histogram.RoomAmong(len(c.parts))
 	return c, nil
 }
 

@@ -36,6 +36,7 @@ func (c *Catalog) placeColumns(*fbs.ModelT) error {
 		for i := range t.Columns {
 			col := &t.Columns[i]
 			if col.Placement == fbs.PlacementLeaf || col.Placement == fbs.PlacementHub {
+				col.needs = &t.part
 				c.addPart(&col.part, col)
 			}
 			if col.Placement != fbs.PlacementKey && col.Placement != fbs.PlacementHub {
@@ -45,6 +46,7 @@ func (c *Catalog) placeColumns(*fbs.ModelT) error {
 				return errIndex
 			}
 			col.Link = c.Links[col.Frozen.Link]
+			col.needs = &col.Link.Domain.part
 			if col.Placement == fbs.PlacementKey && (len(col.Link.Columns) != 1 || col.Link.Columns[0] != col) {
 				return errors.New("a key column is not its link's key")
 			}
@@ -78,9 +80,9 @@ func (c *Column) Load() error {
 
 func (c *Column) decode() (err error) {
 	if c.Link == nil {
-		c.Leaf, err = c.Table.Leaf.DecodeColumn(c.Index)
+		c.Leaf, err = c.Table.Leaf.DecodeColumn(c.Index, c.catalog.room)
 	} else {
-		c.Histogram, err = histogram.Decode(c.Type, c.Frozen.Histogram, len(c.Link.Domain.Counts))
+		c.Histogram, err = histogram.Decode(c.Type, c.Frozen.Histogram, len(c.Link.Domain.Counts), c.Link.inverseRows, c.catalog.room)
 	}
 	return err
 }
@@ -95,7 +97,7 @@ func (c *Column) arrays(codec *inplace.Codec) {
 
 func (c *Column) holds() bool {
 	if c.Link != nil {
-		return c.Histogram != nil && c.Histogram.Holds(c.Type, len(c.Link.Domain.Counts))
+		return c.Histogram != nil && c.Histogram.Holds(c.Type, len(c.Link.Domain.Counts), c.Link.inverseRows)
 	}
 	if c.Leaf == nil || !c.Table.Leaf.HoldsColumn(c.Index, c.Leaf) {
 		return false

@@ -20,7 +20,7 @@ type directory struct {
 func (d *directory) String() string { return "the keys of " + d.domain.Links[0].Columns[0].String() }
 
 func (d *directory) decode() (err error) {
-	d.histogram, err = histogram.Decode(d.domain.Links[0].Columns[0].Type, d.domain.Frozen.Keys, len(d.domain.Counts))
+	d.histogram, err = histogram.Decode(d.domain.Links[0].Columns[0].Type, d.domain.Frozen.Keys, len(d.domain.Counts), d.domain.inverse, d.catalog.room)
 	if err == nil {
 		d.domain.Exact, err = d.domain.decodeExact(d.histogram)
 	}
@@ -39,7 +39,7 @@ func (d *directory) arrays(c *inplace.Codec) {
 
 func (d *directory) holds() bool {
 	x := d.domain.Exact
-	return d.histogram != nil && d.histogram.Holds(d.domain.Links[0].Columns[0].Type, len(d.domain.Counts)) && (x == nil || x.holds(d.domain))
+	return d.histogram != nil && d.histogram.Holds(d.domain.Links[0].Columns[0].Type, len(d.domain.Counts), d.domain.inverse) && (x == nil || x.holds(d.domain))
 }
 
 func (x *Exact) holds(d *Domain) bool {

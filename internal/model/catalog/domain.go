@@ -29,6 +29,7 @@ type Domain struct {
 
 	// Load sets the rest.
 	Joinable []float32 // 1 for every region but NULL
+	Singles  []uint16  // the regions of one key
 	// Strata groups the regions, NULL aside, whose keys have about the same fanout.
 	Strata      []uint8
 	StratumKeys []float64
@@ -38,7 +39,8 @@ type Domain struct {
 	Exact *Exact
 
 	part
-	keys directory
+	keys    directory
+	inverse []float32 // 1 over each region's keys
 }
 
 // Null returns the index of the NULL region.
@@ -64,8 +66,13 @@ func (d *Domain) String() string { return fmt.Sprint("key domain ", d.Index) }
 
 func (d *Domain) decode() error {
 	d.Regions.decode()
-	d.Joinable = kernel.Make(len(d.Counts))
+	d.Joinable, d.inverse = kernel.Make(len(d.Counts)), kernel.Inverse(d.Counts)
 	copy(d.Joinable, d.Ones[:d.Null()])
+	for h, keys := range d.Counts {
+		if keys == 1 {
+			d.Singles = append(d.Singles, uint16(h))
+		}
+	}
 	for _, l := range d.Links {
 		if err := l.decode(); err != nil {
 			return fmt.Errorf("a join of table %s: %w", l.Table.Name, err)
@@ -84,6 +91,8 @@ func (d *Domain) decode() error {
 func (d *Domain) arrays(c *inplace.Codec) {
 	d.Regions.arrays(c)
 	inplace.Array(c, &d.Joinable)
+	inplace.Array(c, &d.inverse)
+	inplace.Array(c, &d.Singles)
 	inplace.Array(c, &d.Strata)
 	inplace.Array(c, &d.StratumKeys)
 	for _, l := range d.Links {
@@ -98,7 +107,9 @@ func (d *Domain) holds() bool {
 		}
 		d.HasOverlaps = d.HasOverlaps || l.Overlaps != nil
 	}
-	return d.Regions.holds() && kernel.IsVector(d.Joinable, len(d.Counts), 1) && len(d.Strata) == d.Null() && len(d.StratumKeys) <= strata
+	return d.Regions.holds() && kernel.IsVector(d.Joinable, len(d.Counts), 1) && kernel.IsVector(d.inverse, len(d.Counts), 1) &&
+		inplace.Below(d.Singles, len(d.Counts)) &&
+		len(d.Strata) == d.Null() && len(d.StratumKeys) <= strata
 }
 
 // stratify sorts the regions by fanout and cuts them into strata of equal weight,

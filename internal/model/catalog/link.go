@@ -28,12 +28,21 @@ type Link struct {
 	Paired    [][]float32 // by link of the domain and table region: that link's rows a row; may be nil
 	// Overlaps is set for a unique key that the hub has more keys than. By link of the
 	// domain and hub region, it has their join over what independence makes of it.
-	Overlaps   [][]float32
-	Classes    *cells.Matrix
-	Unmatched  *cells.Matrix // may be nil
-	matrix     *kernel.Matrix
-	rows       []uint64 // by hub region, while it is decoded
-	frozenLink *fbs.LinkT
+	Overlaps [][]float32
+	// Classes has the keys that have rows, by hub region and fanout class.
+	Classes *kernel.Mixture
+	// Matched has, by hub region, the share of keys that have a row. Finds, which may be nil, has by link
+	// of the domain the share of this link's rows whose key has a row of that one; nil stands for all.
+	Matched []float32
+	Finds   [][]float32
+	// Inverse is 1 over Fanouts, or 0.
+	Inverse     []float32
+	inverseRows []float32 // by hub region
+
+	classes, unmatched *cells.Matrix // while it is decoded; unmatched may be nil
+	matrix             *kernel.Matrix
+	rows               []uint64 // by hub region, while it is decoded
+	frozenLink         *fbs.LinkT
 }
 
 func (c *Catalog) addLinks(m *fbs.ModelT) error {
@@ -65,26 +74,30 @@ func (l *Link) arrays(c *inplace.Codec) {
 	inplace.Arrays(c, &l.Paired, len(l.Domain.Links))
 	inplace.Arrays(c, &l.Overlaps, len(l.Domain.Links))
 	inplace.Optional(c, &l.matrix, (*kernel.Matrix).Arrays)
-	inplace.Optional(c, &l.Classes, inplace.Matrix)
-	inplace.Optional(c, &l.Unmatched, inplace.Matrix)
+	inplace.Optional(c, &l.Classes, (*kernel.Mixture).Arrays)
+	inplace.Array(c, &l.Matched)
+	inplace.Array(c, &l.Inverse)
+	inplace.Array(c, &l.inverseRows)
+	inplace.Arrays(c, &l.Finds, len(l.Domain.Links))
 }
 
 func (l *Link) holds() bool {
 	hubs, regions := len(l.Domain.Counts), len(l.Table.Counts)
-	if !kernel.IsVector(l.Fanouts, hubs, kernel.MaxCount) ||
+	if !kernel.IsVector(l.Fanouts, hubs, kernel.MaxCount) || !kernel.IsVector(l.inverseRows, hubs, 1) ||
 		slices.ContainsFunc(l.Paired, func(v []float32) bool { return !kernel.IsVector(v, regions, kernel.MaxCount) }) ||
 		slices.ContainsFunc(l.Overlaps, func(v []float32) bool { return v != nil && !kernel.IsVector(v, hubs, coding.MaxFactor) }) {
 		return false
 	}
 	if l.Identity {
 		l.MaxFanout = 1
-		return l.Unmatched == nil
+		return l.Finds == nil
 	}
 	if l.matrix == nil || !l.matrix.Holds(hubs, regions) || l.Classes == nil || !l.Classes.Holds(hubs, coding.FanoutClasses) {
 		return false
 	}
 	l.Up, l.Down, l.MaxFanout = &l.matrix.Rows, &l.matrix.Columns, kernel.Max(l.Fanouts)
-	return l.Unmatched == nil || l.Unmatched.Holds(len(l.Domain.Links), hubs)
+	return kernel.IsVector(l.Matched, hubs, 1) && kernel.IsVector(l.Inverse, hubs, kernel.MaxCount) &&
+		!slices.ContainsFunc(l.Finds, func(v []float32) bool { return v != nil && !kernel.IsVector(v, hubs, 1) })
 }
 
 func (l *Link) decode() (err error) {
@@ -94,21 +107,55 @@ func (l *Link) decode() (err error) {
 		for r := range regions {
 			l.Fanouts[r] = 1
 		}
+		l.inverseRows = l.Domain.inverse
 		return nil
 	}
 	counts, err := cells.Decode(l.frozenLink.Matrix, len(hubs), len(regions))
 	if err != nil {
 		return err
 	}
-	if l.Classes, err = cells.Decode(l.frozenLink.Classes, len(hubs), coding.FanoutClasses); err != nil {
+	if l.classes, err = cells.Decode(l.frozenLink.Classes, len(hubs), coding.FanoutClasses); err != nil {
 		return err
 	}
 	if l.frozenLink.Unmatched != nil {
-		if l.Unmatched, err = cells.Decode(l.frozenLink.Unmatched, len(l.Domain.Links), len(hubs)); err != nil {
+		if l.unmatched, err = cells.Decode(l.frozenLink.Unmatched, len(l.Domain.Links), len(hubs)); err != nil {
 			return err
 		}
 	}
-	return l.divide(counts)
+	if err := l.divide(counts); err != nil {
+		return err
+	}
+	l.findMatches()
+	return nil
+}
+
+// findMatches sets what the chance of a match is computed from.
+func (l *Link) findMatches() {
+	d := l.Domain
+	l.Matched, l.Inverse = slices.Clone(d.Ones), kernel.Make(len(d.Counts))
+	var some cells.Matrix
+	for h := range d.Counts {
+		row := l.classes.Row(h)
+		if len(row) > 0 && row[0].Column == 0 {
+			l.Matched[h], row = max(0, 1-float32(row[0].Count)/max(1, d.Sizes[h])), row[1:]
+		}
+		some.Cells = append(some.Cells, row...)
+		some.Ends = append(some.Ends, uint32(len(some.Cells)))
+		if l.Fanouts[h] > 0 {
+			l.Inverse[h] = 1 / l.Fanouts[h]
+		}
+	}
+	l.Classes = kernel.NewMixture(&some, coding.FanoutClasses)
+	for i := 0; i < len(d.Links) && l.unmatched != nil; i++ {
+		var finds []float32
+		for _, c := range l.unmatched.Row(i) {
+			if finds == nil {
+				finds = slices.Clone(d.Ones)
+			}
+			finds[c.Column] = max(0, 1-float32(c.Count)/max(1, l.Fanouts[c.Column]*d.Sizes[c.Column]))
+		}
+		l.Finds = append(l.Finds, finds)
+	}
 }
 
 // divide turns the counts of joined pairs into expectations in both directions.
@@ -127,7 +174,7 @@ func (l *Link) divide(counts *cells.Matrix) error {
 		l.rows = append(l.rows, uint64(rows))
 		l.Fanouts[h] = float32(rows / float64(max(1, keys)))
 	}
-	l.matrix = kernel.NewMatrix(counts, hubs, regions)
+	l.matrix, l.inverseRows = kernel.NewMatrix(counts, hubs, regions), kernel.Inverse(l.rows)
 	return nil
 }
 
@@ -148,16 +195,16 @@ func (l *Link) freezePairs() {
 
 // findOverlaps sets Overlaps, if any of it differs from 1.
 func (l *Link) findOverlaps() {
-	if l.Identity || slices.ContainsFunc(l.Classes.Rows(0, l.Domain.Null()), func(c cells.Cell) bool { return c.Column > 1 }) {
+	if l.Identity || slices.ContainsFunc(l.classes.Rows(0, l.Domain.Null()), func(c cells.Cell) bool { return c.Column > 1 }) {
 		return
 	}
 	overlaps, differs := make([][]float32, len(l.Domain.Links)), false
 	for i, other := range l.Domain.Links {
-		if other.Unmatched == nil {
+		if other.unmatched == nil {
 			continue
 		}
 		met := slices.Clone(other.rows)
-		for _, c := range other.Unmatched.Row(l.InDomain) {
+		for _, c := range other.unmatched.Row(l.InDomain) {
 			met[c.Column] -= min(met[c.Column], uint64(c.Count))
 		}
 		overlaps[i] = kernel.Make(len(met))

@@ -26,7 +26,7 @@ type content interface {
 // part loads some content, once.
 type part struct {
 	content content
-	file    *artifact.File
+	catalog *Catalog
 	index   int
 	needs   *part // may be nil
 
@@ -35,7 +35,7 @@ type part struct {
 }
 
 func (c *Catalog) addPart(p *part, holding content) {
-	p.content, p.file, p.index = holding, c.File, len(c.parts)
+	p.content, p.catalog, p.index = holding, c, len(c.parts)
 	c.parts = append(c.parts, p)
 }
 
@@ -45,7 +45,7 @@ func (p *part) load() error {
 			p.err = p.needs.load()
 		}
 		if p.err == nil {
-			p.err = p.file.Read(p.read)
+			p.err = p.catalog.File.Read(p.read)
 		}
 	})
 	return p.err
@@ -53,9 +53,9 @@ func (p *part) load() error {
 
 // read reads the content from the layout, or decodes it if that is still to be made.
 func (p *part) read() (err error) {
-	if !p.file.HasLayout() {
+	if !p.catalog.File.HasLayout() {
 		err = p.content.decode()
-	} else if inplace.Read(p.file.Part(p.index), p.content.arrays) != nil || !p.content.holds() {
+	} else if inplace.Read(p.catalog.File.Part(p.index), p.content.arrays) != nil || !p.content.holds() {
 		err = inplace.ErrMalformed
 	}
 	if err != nil {

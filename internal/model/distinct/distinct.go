@@ -3,7 +3,11 @@
 // and the runtime applies that to a query's rows.
 package distinct
 
-import "math"
+import (
+	"math"
+
+	"github.com/glue-cardest/glue/internal/model/kernel"
+)
 
 // classes is the number of frequencies that a Profile tells apart, two to a doubling.
 const classes = 96
@@ -18,8 +22,13 @@ func (p *Profile) Add(values, rows float64) {
 	if !(values > 0) {
 		return
 	}
-	rows = max(rows, values)
-	class := int(min(2*math.Log2(rows/values), classes-1))
+	if !(rows > values) {
+		rows = values
+	}
+	// The exponent of the square is twice the logarithm.
+	const mantissa, bias = 52, 1023
+	each := rows / values
+	class := min(math.Float64bits(each*each)>>mantissa-bias, classes-1)
 	p.values[class] += values
 	p.rows[class] += rows
 }
@@ -41,17 +50,26 @@ func Pairs(a, b *Profile, independence float64) Profile {
 		a, b = b, a
 	}
 	var free Profile
+	var met [classes]float32
+	used := make([]uint8, 0, classes)
+	for i, values := range a.values {
+		if values > 0 {
+			used = append(used, uint8(i))
+		}
+	}
 	rows := total(&b.rows)
 	for j, others := range b.values {
 		if others == 0 {
 			continue
 		}
 		share := min(1, b.rows[j]/others/rows)
-		for i, values := range a.values {
-			if values > 0 {
-				met := 1 - math.Pow(1-share, a.rows[i]/values)
-				free.Add(values*others*met, a.rows[i]*others*share)
-			}
+		hazard := min(-math.Log1p(-share), kernel.Sure)
+		for k, i := range used {
+			met[k] = float32(min(hazard*a.rows[i]/a.values[i], kernel.Sure))
+		}
+		kernel.Chance(met[:kernel.Pad(len(used))], met[:])
+		for k, i := range used {
+			free.Add(a.values[i]*others*float64(met[k]), a.rows[i]*others*share)
 		}
 	}
 	if free.Values() <= a.Values() {

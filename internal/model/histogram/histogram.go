@@ -15,9 +15,9 @@ type Histogram struct {
 	Below []float64 // rows in the buckets below each, and last in all
 }
 
-// New returns the histogram of counts by bucket and region, for the given number of regions.
-func New(axis *Axis, counts *cells.Matrix, regions int) *Histogram {
-	h := &Histogram{Axis: *axis, Tally: *NewTally(counts, regions), Below: make([]float64, axis.Buckets()+1)}
+// New returns the histogram of counts by bucket and region, given 1 over each region's rows.
+func New(axis *Axis, counts *cells.Matrix, inverse []float32, room Room) *Histogram {
+	h := &Histogram{Axis: *axis, Tally: *NewTally(counts, inverse, room), Below: make([]float64, axis.Buckets()+1)}
 	for b := range axis.Buckets() {
 		h.Below[b+1] = h.Below[b]
 		for _, c := range counts.Row(b) {
@@ -28,7 +28,7 @@ func New(axis *Axis, counts *cells.Matrix, regions int) *Histogram {
 }
 
 // Decode reads a frozen histogram that has its rows by region.
-func Decode(t schema.Type, frozen *fbs.HistogramT, regions int) (*Histogram, error) {
+func Decode(t schema.Type, frozen *fbs.HistogramT, regions int, inverse []float32, room Room) (*Histogram, error) {
 	axis, err := DecodeAxis(t, frozen)
 	if err != nil {
 		return nil, err
@@ -37,7 +37,7 @@ func Decode(t schema.Type, frozen *fbs.HistogramT, regions int) (*Histogram, err
 	if err != nil {
 		return nil, err
 	}
-	return New(axis, counts, regions), nil
+	return New(axis, counts, inverse, room), nil
 }
 
 // Arrays lists the histogram to a codec. One that is read must then pass Holds.
@@ -49,9 +49,9 @@ func (h *Histogram) Arrays(c *inplace.Codec) {
 
 // Holds reports whether a histogram that was read is a valid one of a type, over so
 // many regions, and makes it ready for use.
-func (h *Histogram) Holds(t schema.Type, regions int) bool {
+func (h *Histogram) Holds(t schema.Type, regions int, inverse []float32) bool {
 	h.Type = t
-	return h.Axis.holds() && h.Tally.Holds(h.Buckets(), regions) &&
+	return h.Axis.holds() && h.Tally.Holds(h.Buckets(), regions, inverse) &&
 		len(h.Below) == h.Buckets()+1 && inplace.Ascending(h.Below) && h.Total() <= kernel.MaxCount
 }
 

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/glue-cardest/glue/internal/format/cells"
+	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/schema"
@@ -67,7 +68,15 @@ func drawColumn(t *testing.T, r *rand.Rand, listOneIn int) *column {
 	if err != nil {
 		t.Fatal(err)
 	}
-	c.Histogram = New(axis, cells.Tally(buckets, axis.Buckets(), regions, c.regions), c.regions)
+	sizes := make([]uint32, c.regions)
+	for _, region := range regions {
+		sizes[region]++
+	}
+	decoded := New(axis, cells.Tally(buckets, axis.Buckets(), regions, c.regions), kernel.Inverse(sizes), RoomAmong(1+r.IntN(1000)))
+	c.Histogram = new(Histogram)
+	if inplace.Read(inplace.Write(decoded.Arrays), c.Arrays) != nil || !c.Holds(axis.Type, c.regions, decoded.inverse) {
+		t.Fatal("the histogram is not read as it was written")
+	}
 	return c
 }
 

@@ -10,10 +10,10 @@ import (
 )
 
 const (
-	// rowsPerSweep is how many cumulative rows are kept for as many cells as there
-	// are regions. A range reads two rows and the cells between those and its ends,
-	// so more rows are quicker and take more bytes.
-	rowsPerSweep = 8
+	// A range reads two cumulative rows and the cells between those and its ends, so more
+	// rows are quicker and take more bytes. A model's tallies share about modelElements of
+	// them, but each has from fewestRows to mostRows for as many cells as it has regions.
+	modelElements, fewestRows, mostRows = 3 << 20, 1, 8
 	// leastSpacing is the fewest cells between two rows.
 	leastSpacing = 8
 	// lanesPerCell is how many elements of a row take as long to add as one cell.
@@ -25,32 +25,33 @@ const (
 type Tally struct {
 	starts  []uint32 // bucket b has the cells from starts[b] up to starts[b+1]
 	cells   kernel.Cells
-	inverse []float32 // 1 over each region's rows
+	inverse []float32 // 1 over each region's rows; the tallies of a table share it
 
 	rows      kernel.Counts // laid out as [row][region]; the first is zeros
 	rowStarts []uint32      // each row is the sum of the cells before this one
 	nearest   []uint16      // for each element of starts, a row
 }
 
-// NewTally returns the tally of counts by bucket and region, for the given number of regions.
-func NewTally(counts *cells.Matrix, regions int) *Tally {
-	t := &Tally{starts: append([]uint32{0}, counts.Ends...), inverse: kernel.Make(regions)}
-	sums, most := make([]float64, regions), 0.0
+// Room is about how many elements a tally's cumulative rows should have.
+type Room int
+
+// RoomAmong returns that of one in a model of so many.
+func RoomAmong(tallies int) Room { return Room(max(1, modelElements/max(1, tallies))) }
+
+// NewTally returns the tally of counts by bucket and region, given 1 over each region's rows.
+func NewTally(counts *cells.Matrix, inverse []float32, room Room) *Tally {
+	t := &Tally{starts: append([]uint32{0}, counts.Ends...), inverse: inverse}
+	sums, most := make([]float64, len(inverse)), 0.0
 	for _, c := range counts.Cells {
 		sums[c.Column] += float64(c.Count)
 		most = max(most, float64(c.Count))
-	}
-	for r, n := range sums {
-		if n > 0 {
-			t.inverse[r] = float32(1 / n)
-		}
 	}
 	t.cells = kernel.Cells{Index: make([]uint16, len(counts.Cells)), Counts: kernel.MakeCounts(len(counts.Cells), most)}
 	for k, c := range counts.Cells {
 		t.cells.Index[k] = uint16(c.Column)
 		t.cells.Counts.Set(k, float64(c.Count))
 	}
-	t.placeRows(spacing(len(counts.Cells), regions))
+	t.placeRows(spacing(len(counts.Cells), len(inverse), room))
 	t.rows = kernel.MakeCounts(len(t.rowStarts)*t.Width(), slices.Max(sums))
 	clear(sums)
 	for i := 1; i < len(t.rowStarts); i++ {
@@ -65,8 +66,10 @@ func NewTally(counts *cells.Matrix, regions int) *Tally {
 }
 
 // spacing returns the cells after which a row is due. At most twice so many rows are placed.
-func spacing(cells, regions int) uint32 {
-	return uint32(max(kernel.Pad(regions)/rowsPerSweep, leastSpacing, cells/(math.MaxUint16/4)))
+func spacing(cells, regions int, room Room) uint32 {
+	width := int64(kernel.Pad(regions))
+	usual := min(max(int64(cells)*width/int64(room), width/mostRows), width/fewestRows)
+	return uint32(max(usual, leastSpacing, int64(cells)/(math.MaxUint16/4)))
 }
 
 // placeRows puts rows at the ends of buckets, and at both ends of a bucket of many cells.
@@ -94,18 +97,18 @@ func (t *Tally) Arrays(c *inplace.Codec) {
 	inplace.Array(c, &t.starts)
 	inplace.Array(c, &t.nearest)
 	inplace.Array(c, &t.rowStarts)
-	inplace.Array(c, &t.inverse)
 	inplace.Array(c, &t.cells.Index)
 	t.cells.Counts.Arrays(c)
 	t.rows.Arrays(c)
 }
 
-// Holds reports whether a tally that was read is a valid one of the given shape.
-// That its rows are the sums of its cells is left to the artifact's checksum.
-func (t *Tally) Holds(buckets, regions int) bool {
+// Holds reports whether a tally that was read is a valid one of the given shape, and makes
+// it ready for use. That its rows are the sums of its cells is left to the artifact's checksum.
+func (t *Tally) Holds(buckets, regions int, inverse []float32) bool {
+	t.inverse = inverse
 	n := len(t.cells.Index)
 	return len(t.starts) == buckets+1 && inplace.Ascending(t.starts) && int64(t.starts[buckets]) == int64(n) &&
-		inplace.Below(t.cells.Index, regions) && t.cells.Counts.Holds(n) && kernel.IsVector(t.inverse, regions, 1) &&
+		inplace.Below(t.cells.Index, regions) && t.cells.Counts.Holds(n) && len(inverse) == kernel.Pad(regions) &&
 		len(t.nearest) == len(t.starts) && inplace.Below(t.nearest, len(t.rowStarts)) && inplace.Below(t.rowStarts, n+1) &&
 		t.rows.Holds(len(t.rowStarts)*t.Width())
 }
@@ -134,7 +137,7 @@ func (t *Tally) Shares(dst []float32, c Cover) { t.Apply(dst, kernel.Ones(t.Widt
 func (t *Tally) Apply(dst, src []float32, c Cover, scratch []float32) {
 	width := len(t.inverse)
 	var first, last uint16 // the rows of one piece, which the last pass reads
-	extra, patched := kernel.Zeros(width), false
+	var extra []float32
 	for _, p := range c {
 		from, to, lo, hi := t.starts[p.Lo], t.starts[p.Hi], t.nearest[p.Lo], t.nearest[p.Hi]
 		beside, free := apart(from, t.rowStarts[lo])+apart(to, t.rowStarts[hi]), first == last && p.Share == 1
@@ -142,8 +145,8 @@ func (t *Tally) Apply(dst, src []float32, c Cover, scratch []float32) {
 			first, last = lo, hi
 			continue
 		}
-		if !patched {
-			extra, patched = scratch[:width], true
+		if extra == nil {
+			extra = scratch[:width]
 			clear(extra)
 		}
 		switch cells := int(to - from); {
@@ -173,4 +176,22 @@ func (t *Tally) patch(dst []float32, from, to uint32) {
 // Weigh sets each dst[i] to the rows of bucket first+i, each weighing as its region does.
 func (t *Tally) Weigh(dst []float32, first int, weights []float32) {
 	t.cells.Gather(dst, t.starts[first:], weights)
+}
+
+// Presence sets, for each bucket from first on, the rows that are present and the hazard that
+// any is, given each region's chance that a row is. Scratch is Width long.
+func (t *Tally) Presence(rows, risks []float32, first int, chances, scratch []float32) {
+	kernel.Hazard(scratch[:t.Width()], chances)
+	t.cells.GatherTwo(rows, risks, t.starts[first:], chances[:t.Width()], scratch)
+}
+
+// Cells returns the cells, and where each bucket's start. The caller must not change them.
+func (t *Tally) Cells() (starts []uint32, cells *kernel.Cells) { return t.starts, &t.cells }
+
+// Runs returns the cells, and sets starts to where those of some buckets start.
+func (t *Tally) Runs(starts, buckets []uint32) *kernel.Cells {
+	for i, b := range buckets {
+		starts[i] = t.starts[b]
+	}
+	return &t.cells
 }

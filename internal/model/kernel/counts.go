@@ -6,22 +6,33 @@ import (
 	"github.com/glue-cardest/glue/internal/format/inplace"
 )
 
-// MaxWidth is the length of the longest vector that Ones and Zeros return.
+// MaxWidth is the length of the longest vector that Ones returns.
 const MaxWidth = 1 << 15
 
-var ones, zeros = func() (ones, zeros []float32) {
-	ones, zeros = Make(MaxWidth), Make(MaxWidth)
-	for i := range ones {
-		ones[i] = 1
-	}
-	return ones, zeros
-}()
+var (
+	zeros [MaxWidth]float32
+	ones  = func() []float32 {
+		v := Make(MaxWidth)
+		for i := range v {
+			v[i] = 1
+		}
+		return v
+	}()
+)
 
 // Ones returns a vector of ones, which must not be changed.
 func Ones(n int) []float32 { return ones[:n] }
 
-// Zeros returns a vector of zeros, which must not be changed.
-func Zeros(n int) []float32 { return zeros[:n] }
+// Inverse returns the vector of 1 over each of some sizes, with 0 for a size of 0.
+func Inverse[N uint32 | uint64](sizes []N) []float32 {
+	v := Make(len(sizes))
+	for i, n := range sizes {
+		if n > 0 {
+			v[i] = float32(1 / float64(n))
+		}
+	}
+	return v
+}
 
 // IsVector reports whether v has Pad(n) elements, each from 0 to most.
 func IsVector(v []float32, n int, most float32) bool { return len(v) == Pad(n) && AtMost(v, most) }
@@ -58,6 +69,9 @@ func MakeCounts(n int, most float64) Counts {
 	}
 	return Counts{inplace.Bytes(make([]float32, n)), 2}
 }
+
+// FloatCounts returns counts that are the elements of v.
+func FloatCounts(v []float32) Counts { return Counts{inplace.Bytes(v), 2} }
 
 // Arrays lists the counts to a codec.
 func (c *Counts) Arrays(codec *inplace.Codec) {
@@ -112,62 +126,15 @@ func AddDiff(dst []float32, hi, lo Counts, w float32) {
 
 // MulDiff sets dst = a*b*max(0, extra+(hi-lo)). Given two rows of a cumulative
 // histogram and the cells beside them, that is a range. The counts are equally wide.
+// If extra is nil, no count of hi is less than that of lo.
 func MulDiff(dst, a, b, extra []float32, hi, lo Counts) {
+	if extra == nil {
+		check(len(dst), min(len(a), len(b), min(len(hi.data), len(lo.data))>>(hi.shift&3)))
+		mulRows(dst, a, b, hi.data, lo.data, hi.shift)
+		return
+	}
 	check(len(dst), min(len(a), len(b), len(extra), min(len(hi.data), len(lo.data))>>(hi.shift&3)))
 	mulDiff(dst, a, b, extra, hi.data, lo.data, hi.shift)
-}
-
-// DotCounts returns the sum of a*c over the length of a, in float32.
-func DotCounts(a []float32, c Counts) float32 {
-	check(len(a), c.Len())
-	return dotCounts(a, c.data, c.shift)
-}
-
-// Cells is a sparse vector: counts, and the index of each.
-type Cells struct {
-	Index  []uint16
-	Counts Counts
-}
-
-// Scatter adds w times the cells from lo to hi-1 to dst.
-func (c *Cells) Scatter(dst []float32, lo, hi int, w float32) {
-	switch index := c.Index[lo:hi]; c.Counts.shift {
-	case 0:
-		scatter(dst, index, c.Counts.data[lo:hi], w)
-	case 1:
-		scatter(dst, index, inplace.View[uint16](c.Counts.data)[lo:hi], w)
-	default:
-		scatter(dst, index, inplace.View[float32](c.Counts.data)[lo:hi], w)
-	}
-}
-
-func scatter[C count](dst []float32, index []uint16, counts []C, w float32) {
-	for k, n := range counts[:len(index)] {
-		dst[index[k]] += w * float32(n)
-	}
-}
-
-// Gather sets each dst[i] to the product of v and the cells from starts[i] to starts[i+1]-1.
-func (c *Cells) Gather(dst []float32, starts []uint32, v []float32) {
-	switch c.Counts.shift {
-	case 0:
-		gather(dst, starts, c.Index, c.Counts.data, v)
-	case 1:
-		gather(dst, starts, c.Index, inplace.View[uint16](c.Counts.data), v)
-	default:
-		gather(dst, starts, c.Index, inplace.View[float32](c.Counts.data), v)
-	}
-}
-
-func gather[C count](dst []float32, starts []uint32, index []uint16, counts []C, v []float32) {
-	counts, k := counts[:len(index)], int(starts[0])
-	for i, end := range starts[1 : len(dst)+1] {
-		var sum float32
-		for line := index[:end]; k < len(line); k++ {
-			sum += float32(counts[k]) * v[line[k]]
-		}
-		dst[i] = sum
-	}
 }
 
 func addDiffPortable(dst []float32, hi, lo []byte, shift int, w float32) {
@@ -186,6 +153,10 @@ func addDiffOf[C count](dst []float32, hi, lo []C, w float32) {
 	for i := range dst {
 		dst[i] += w * (float32(hi[i]) - float32(lo[i]))
 	}
+}
+
+func mulRowsPortable(dst, a, b []float32, hi, lo []byte, shift int) {
+	mulDiffPortable(dst, a, b, zeros[:], hi, lo, shift)
 }
 
 func mulDiffPortable(dst, a, b, extra []float32, hi, lo []byte, shift int) {
@@ -209,21 +180,4 @@ func mulDiffOf[C count](dst, a, b, extra []float32, hi, lo []C) {
 		}
 		dst[i] = x * (b[i] * rows)
 	}
-}
-
-func dotCountsPortable(a []float32, counts []byte, shift int) float32 {
-	switch shift {
-	case 0:
-		return dotOf(a, counts)
-	case 1:
-		return dotOf(a, inplace.View[uint16](counts))
-	}
-	return dotOf(a, inplace.View[float32](counts))
-}
-
-func dotOf[C count](a []float32, counts []C) (sum float32) {
-	for i, n := range counts[:len(a)] {
-		sum += a[i] * float32(n)
-	}
-	return sum
 }

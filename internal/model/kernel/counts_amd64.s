@@ -93,30 +93,21 @@ TEXT ·mulDiff(SB), NOSPLIT, $0-152
 	VZEROUPPER
 	RET
 
-// From here on the loaders read R8 alone.
-#undef BYTES
-#undef WORDS
-#undef FLOATS
-#define BYTES(at, out) VPMOVZXBD at(R8)(AX*1), out; VCVTDQ2PS out, out
-#define WORDS(at, out) VPMOVZXWD (2*at)(R8)(AX*2), out; VCVTDQ2PS out, out
-#define FLOATS(at, out) VMOVUPS (4*at)(R8)(AX*4), out
+#define MUL_ROWS(LOAD, at, out) \
+	LOAD(at, out);                      \
+	VMULPS  (4*at)(BX)(AX*4), out, out; \
+	VMULPS  (4*at)(SI)(AX*4), out, out; \
+	VMOVUPS out, (4*at)(DI)(AX*4)
 
-#define DOT(LOAD, at, sum) \
-	LOAD(at, Y2);                    \
-	VMULPS (4*at)(SI)(AX*4), Y2, Y2; \
-	VADDPS Y2, sum, sum
-
-TEXT ·dotCounts(SB), NOSPLIT, $0-60
-	DISPATCH(·dotCountsPortable)
-	MOVQ a_base+0(FP), SI
-	MOVQ a_len+8(FP), CX
-	MOVQ counts_base+24(FP), R8
-	MOVQ shift+48(FP), R12
-	VXORPS X0, X0, X0
-	VXORPS X1, X1, X1
-	WIDTHS(DOT)
-	VADDPS Y1, Y0, Y0
-	SUM_LANES
-	VMOVSS X0, ret+56(FP)
+TEXT ·mulRows(SB), NOSPLIT, $0-128
+	DISPATCH(·mulRowsPortable)
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), BX
+	MOVQ hi_base+72(FP), R8
+	MOVQ lo_base+96(FP), R9
+	MOVQ shift+120(FP), R12
+	WIDTHS(MUL_ROWS)
 	VZEROUPPER
 	RET

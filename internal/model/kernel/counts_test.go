@@ -27,11 +27,10 @@ func TestCountsAreWidened(t *testing.T) {
 			if hi.shift != width || hi.At(0) != float32(most) || !hi.Holds(n) || hi.Holds(n+1) {
 				t.Fatalf("counts up to %g have the width %d and start with %g", most, hi.shift, hi.At(0))
 			}
-			added, multiplied, dot := slices.Clone(v[0]), slices.Clone(v[0]), 0.0
+			added, multiplied := slices.Clone(v[0]), slices.Clone(v[0])
 			for i := range n {
 				added[i] += 0.5 * (hi.At(i) - lo.At(i))
 				multiplied[i] *= v[1][i] * max(0, v[2][i]+(hi.At(i)-lo.At(i)))
-				dot += float64(v[0][i]) * float64(hi.At(i))
 			}
 			run := func(name string, want []float32, op func(dst []float32)) {
 				got := slices.Clone(v[0])
@@ -41,8 +40,11 @@ func TestCountsAreWidened(t *testing.T) {
 			run("AddDiff", added, func(d []float32) { AddDiff(d, hi, lo, 0.5) })
 			run("portable AddDiff", added, func(d []float32) { addDiffPortable(d, hi.data, lo.data, width, 0.5) })
 			run("MulDiff", multiplied, func(d []float32) { MulDiff(d, d, v[1], v[2], hi, lo) })
+			for i := range n {
+				added[i] = v[0][i] * v[1][i] * hi.At(i)
+			}
+			run("MulDiff of rows alone", added, func(d []float32) { MulDiff(d, d, v[1], nil, hi, MakeCounts(n, most)) })
 			run("portable MulDiff", multiplied, func(d []float32) { mulDiffPortable(d, d, v[1], v[2], hi.data, lo.data, width) })
-			requireNear(t, "DotCounts", []float32{DotCounts(v[0][:n], hi), dotCountsPortable(v[0][:n], hi.data, width)}, []float32{float32(dot), float32(dot)})
 		}
 	}
 }

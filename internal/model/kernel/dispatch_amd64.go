@@ -54,4 +54,22 @@ func addDiff(dst []float32, hi, lo []byte, shift int, w float32)
 func mulDiff(dst, a, b, extra []float32, hi, lo []byte, shift int)
 
 //go:noescape
-func dotCounts(a []float32, counts []byte, shift int) float32
+func clamp(dst, a []float32, s float32)
+
+//go:noescape
+func hazard(dst, a []float32)
+
+//go:noescape
+func chance(dst, a []float32)
+
+//go:noescape
+func mixChances(f *form, dst, hazards, trials []float32)
+
+//go:noescape
+func pushBatch(c *Cells, dst, in, weights []float32, starts []uint32)
+
+//go:noescape
+func sumBatch(sums *[Batch]float32, a, b, weights []float32, stride int)
+
+//go:noescape
+func mulRows(dst, a, b []float32, hi, lo []byte, shift int)

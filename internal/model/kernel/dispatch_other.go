@@ -30,11 +30,35 @@ func mulDiff(dst, a, b, extra []float32, hi, lo []byte, shift int) {
 	mulDiffPortable(dst, a, b, extra, hi, lo, shift)
 }
 
-func dotCounts(a []float32, counts []byte, shift int) float32 {
-	return dotCountsPortable(a, counts, shift)
+// multiplyBlocks is never chosen here.
+func (f *form) multiplyBlocks(method, []float32, []float32, []uint64, []float32) {
+	panic("kernel: no vector instructions")
 }
 
-// multiplyBlocks is never chosen here.
-func (f *form) multiplyBlocks(method, []float32, []float32, []uint64) {
-	panic("kernel: no vector instructions")
+func clamp(dst, a []float32, s float32) {
+	clampPortable(dst, a, s)
+}
+
+func hazard(dst, a []float32) {
+	hazardPortable(dst, a)
+}
+
+func chance(dst, a []float32) {
+	chancePortable(dst, a)
+}
+
+func mixChances(f *form, dst, hazards, trials []float32) {
+	mixChancesPortable(f, dst, hazards, trials)
+}
+
+func pushBatch(c *Cells, dst, in, weights []float32, starts []uint32) {
+	pushBatchPortable(c, dst, in, weights, starts)
+}
+
+func sumBatch(sums *[Batch]float32, a, b, weights []float32, stride int) {
+	sumBatchPortable(sums, a, b, weights, stride)
+}
+
+func mulRows(dst, a, b []float32, hi, lo []byte, shift int) {
+	mulRowsPortable(dst, a, b, hi, lo, shift)
 }

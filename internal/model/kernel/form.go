@@ -86,14 +86,15 @@ func stripsOf(m *cells.Matrix, most float64) form {
 	return f
 }
 
-// panelsOf regroups the strips of the transposed matrix by their blocks.
-func panelsOf(strips *form, blocks int, most float64) form {
+// panelsOf regroups the strips of the transposed matrix by their blocks. It fills
+// each line to a multiple of unroll, a power of two.
+func panelsOf(strips *form, blocks int, unroll uint32, most float64) form {
 	sizes := make([]uint32, blocks+1)
 	for _, first := range strips.Index {
 		sizes[first/blockLen+1]++
 	}
 	for i, n := range sizes {
-		sizes[i] = (n + panelUnroll - 1) &^ (panelUnroll - 1)
+		sizes[i] = (n + unroll - 1) &^ (unroll - 1)
 	}
 	f, filled := newForm(sizes, 1, blockLen, most), make([]uint32, blocks)
 	for place := range strips.lines() {

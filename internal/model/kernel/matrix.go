@@ -21,7 +21,8 @@ type Side struct {
 	blocks        form // panels or slots
 	inverse       []float32
 
-	ins               int // padded
+	ins               int   // padded
+	transposed        *form // the other side's cells
 	sweep, pull, push way
 }
 
@@ -43,14 +44,11 @@ func NewMatrix(m *cells.Matrix, rows, columns []uint32) *Matrix {
 }
 
 func newSide(m *cells.Matrix, sizes []uint32, strips, transposed *form, most float64) Side {
-	s := Side{cells: cellsOf(m, most), inverse: Make(len(sizes))}
-	for i, n := range sizes {
-		s.inverse[i] = float32(1 / float64(max(1, n)))
-	}
+	s := Side{cells: cellsOf(m, most), inverse: Inverse(sizes)}
 	if float64(len(m.Cells)) >= cellsPerStrip*float64(strips.entries()) {
 		s.strips = *strips
 	}
-	panels, slots := panelsOf(transposed, len(s.inverse)/blockLen, most), slotsOf(m, most)
+	panels, slots := panelsOf(transposed, len(s.inverse)/blockLen, panelUnroll, most), slotsOf(m, most)
 	byPanels, bySlots := newWay(sweepPanels, &panels), newWay(sweepSlots, &slots)
 	s.blocks = slots
 	if byPanels.total() < bySlots.total() {
@@ -99,7 +97,7 @@ func (m *Matrix) choose() {
 }
 
 func (s *Side) choose(other *Side) {
-	s.ins = len(other.inverse)
+	s.ins, s.transposed = len(other.inverse), &other.cells
 	s.sweep, s.pull, s.push = newWay(sweepCells, &s.cells), newWay(pullCells, &s.cells), newWay(pushCells, &other.cells)
 	if !useAVX2 {
 		return
@@ -147,16 +145,15 @@ func (s *Side) Apply(dst, in, want []float32, scratch []uint64) {
 			best, mask = &s.push, live
 		}
 	}
-	best.multiply(dst, in, mask)
-	mul(dst, dst, s.inverse)
+	best.multiply(dst, in, mask, s.inverse)
 }
 
 // Cost returns the time of a product with no zeros to skip, in a unit that is the same for all matrices.
 func (s *Side) Cost() float32 { return s.sweep.total() }
 
-// multiply sets dst to the product with in. The mask has a bit an input for a
+// multiply sets dst to the product with in, times by. The mask has a bit an input for a
 // push and a bit an output otherwise; for a sweep it may be nil.
-func (w *way) multiply(dst, in []float32, mask []uint64) {
+func (w *way) multiply(dst, in []float32, mask []uint64, by []float32) {
 	switch w.method {
 	case sweepCells:
 		w.Gather(dst, w.starts, in)
@@ -172,9 +169,13 @@ func (w *way) multiply(dst, in []float32, mask []uint64) {
 				}
 			}
 		}
+	case sweepPanels, sweepSlots:
+		w.multiplyBlocks(w.method, dst, in, mask, by)
+		return
 	default:
-		w.multiplyBlocks(w.method, dst, in, mask)
+		w.multiplyBlocks(w.method, dst, in, mask, by)
 	}
+	mul(dst, dst, by)
 }
 
 // nonZeroBytes counts the blocks of eight elements that a mask touches.

@@ -1,8 +1,9 @@
 // The products of matrix_amd64.s, for one width of a count.
 
 // The lines of panels are filled to a multiple of four entries.
-TEXT SWEEP_PANELS(SB), NOSPLIT, $0-80
+TEXT SWEEP_PANELS(SB), NOSPLIT, $0-104
 	ARGUMENTS
+	MOVQ by_base+80(FP), R15
 	EACH_BLOCK
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -32,8 +33,9 @@ entry:
 
 // Inputs are blended by hand: VGATHERDPS is many times slower on processors
 // whose microcode guards against gather data sampling.
-TEXT SWEEP_SLOTS(SB), NOSPLIT, $0-80
+TEXT SWEEP_SLOTS(SB), NOSPLIT, $0-104
 	ARGUMENTS
+	MOVQ by_base+80(FP), R15
 	EACH_BLOCK
 	SHLQ $4, BX
 	SHLQ $4, CX
@@ -62,7 +64,7 @@ entry:
 
 // This alone writes where the matrix says. The index is checked again, since a
 // mapped file can be overwritten after it was checked.
-TEXT PUSH_STRIPS(SB), NOSPLIT, $0-80
+TEXT PUSH_STRIPS(SB), NOSPLIT, $0-104
 	ARGUMENTS
 	EACH_BIT
 	STRIP
@@ -87,7 +89,7 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT PULL_STRIPS(SB), NOSPLIT, $0-80
+TEXT PULL_STRIPS(SB), NOSPLIT, $0-104
 	ARGUMENTS
 	EACH_BIT
 	STRIP

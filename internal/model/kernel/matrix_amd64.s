@@ -4,7 +4,7 @@
 #include "go_asm.h"
 #include "vector_amd64.h"
 
-// Every routine takes (f *form, dst, in []float32, mask []uint64) and holds:
+// Every routine takes (f *form, dst, in []float32, mask []uint64, by []float32) and holds:
 //
 //	DI dst    R8  f.starts   R11 mask   AX the line
 //	SI in     R9  f.Index               BX the entry
@@ -60,7 +60,7 @@ bit:                              \
 	JEQ     bit
 
 // EACH_BLOCK falls through with each block of outputs that has entries and,
-// if there is a mask, a bit in it. STORE_BLOCK stores Y0 and goes on.
+// if there is a mask, a bit in it. STORE_BLOCK stores Y0 times the block of by at R15, and goes on.
 #define EACH_BLOCK \
 	MOVQ   dst_len+16(FP), R13; \
 	SHRQ   $3, R13;             \
@@ -79,6 +79,8 @@ wanted:                         \
 
 #define STORE_BLOCK \
 store:                \
+	VMULPS  (R15), Y0, Y0; \
+	ADDQ    $32, R15; \
 	VMOVUPS Y0, (DI); \
 	ADDQ    $32, DI;  \
 	INCQ    AX;       \

@@ -76,10 +76,7 @@ func checkProduct(t *testing.T, s *Side, m *cells.Matrix, divisor float64, in, w
 	NonZero(live, in)
 	NonZero(wanted, want)
 	by := func(w *way, mask []uint64) func([]float32) {
-		return func(dst []float32) {
-			w.multiply(dst[:outs], in, mask)
-			Mul(dst[:outs], dst, s.inverse)
-		}
+		return func(dst []float32) { w.multiply(dst[:outs], in, mask, s.inverse) }
 	}
 	for name, run := range map[string]func(dst []float32){
 		"all":   func(dst []float32) { s.Apply(dst, in, nil, scratchFor(s)) },
@@ -143,7 +140,7 @@ func TestChangedIndexWritesNothingOutside(t *testing.T) {
 			t.Errorf("wrote %v past the end", dst[s.outs:])
 		}
 	}()
-	m.Rows.push.multiply(dst[:s.outs], Ones(s.ins), []uint64{math.MaxUint64})
+	m.Rows.push.multiply(dst[:s.outs], Ones(s.ins), []uint64{math.MaxUint64}, Ones(s.outs))
 }
 
 func TestApplyDoesNotAllocate(t *testing.T) {
@@ -206,7 +203,7 @@ func BenchmarkMethod(b *testing.B) {
 					if which > 0 {
 						mask = masks[turn%len(masks)][:maskWords(f.lines())]
 					}
-					f.multiply(dst, in, mask)
+					f.multiply(dst, in, mask, m.inverse)
 				})
 				b.ReportMetric(visited*float64(f.cost(f.lines())), "predicted")
 				b.ReportMetric(visited*float64(f.lines()), "lines")

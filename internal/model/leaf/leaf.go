@@ -19,9 +19,10 @@ const MaxCells = kernel.MaxWidth
 
 // Leaf is one table's histogram, SPN or sample.
 type Leaf struct {
-	frozen *fbs.RelationT
-	sums   []sum
-	sample *sample
+	frozen  *fbs.RelationT
+	inverse []float32 // 1 over each region's rows
+	sums    []sum
+	sample  *sample
 }
 
 // Column is one loaded column of a leaf.
@@ -41,8 +42,13 @@ type Term struct {
 
 // Scratch is one goroutine's working memory.
 type Scratch struct {
-	vectors [3][]float32
+	vectors [4][]float32
 	masks   [3][]uint64
+	others  []Term
+	index   []uint16
+	ends    []int
+	runOf   []uint8
+	cells   kernel.Cells
 }
 
 // Vector returns working memory that the next call with this Scratch may overwrite.
@@ -77,14 +83,25 @@ func New(r *fbs.RelationT) (*Leaf, error) {
 
 // Arrays lists the leaf, without its columns, to a codec.
 func (l *Leaf) Arrays(c *inplace.Codec) {
+	inplace.Array(c, &l.inverse)
 	for i := range l.sums {
 		inplace.Array(c, &l.sums[i].weights)
+		inplace.Array(c, &l.sums[i].inverse)
+	}
+	if l.sample != nil {
+		inplace.Array(c, &l.sample.regionOf)
 	}
 }
 
 // Holds reports whether the arrays that were read fit the leaf.
 func (l *Leaf) Holds() bool {
-	return !slices.ContainsFunc(l.sums, func(s sum) bool { return !kernel.IsVector(s.weights, s.cells, 1) })
+	if s := l.sample; s != nil && (len(s.regionOf) != s.rows || !inplace.Below(s.regionOf, len(s.counts))) {
+		return false
+	}
+	return kernel.IsVector(l.inverse, len(l.frozen.Sizes), 1) &&
+		!slices.ContainsFunc(l.sums, func(s sum) bool {
+			return !kernel.IsVector(s.weights, s.cells, 1) || !kernel.IsVector(s.inverse, s.cells, 1)
+		})
 }
 
 // Arrays lists the column to a codec.
@@ -97,23 +114,23 @@ func (c *Column) Arrays(codec *inplace.Codec) {
 // HoldsColumn reports whether a column that was read is a valid one for its place, and makes it ready for use.
 func (l *Leaf) HoldsColumn(column int, c *Column) bool {
 	frozen := l.frozen.Columns[column]
-	if c.Histogram == nil || !c.Holds(schema.Type(frozen.Kind), len(l.frozen.Sizes)) || uint64(frozen.Sum) > uint64(len(l.sums)) {
+	if c.Histogram == nil || !c.Holds(schema.Type(frozen.Kind), len(l.frozen.Sizes), l.inverse) || uint64(frozen.Sum) > uint64(len(l.sums)) {
 		return false
 	}
 	if frozen.Sum > 0 {
 		c.sum = &l.sums[frozen.Sum-1]
-		return c.cells != nil && c.cells.Holds(c.Buckets(), c.sum.cells)
+		return c.cells != nil && c.cells.Holds(c.Buckets(), c.sum.cells, c.sum.inverse)
 	}
-	return l.sample == nil || c.Buckets() <= MaxSampleBuckets && len(c.codes) == l.sample.words()*64
+	return l.sample == nil || c.Buckets() <= MaxSampleBuckets && len(c.codes) == l.sample.words()*64 && inplace.Below(c.codes[:l.sample.rows], c.Buckets())
 }
 
-// DecodeColumn reads the streams of a column that the leaf models.
-func (l *Leaf) DecodeColumn(column int) (*Column, error) {
+// DecodeColumn reads the streams of a column that a decoded leaf models.
+func (l *Leaf) DecodeColumn(column int, room histogram.Room) (*Column, error) {
 	c := new(Column)
-	return c, l.decode(c, l.frozen.Columns[column])
+	return c, l.decode(c, l.frozen.Columns[column], room)
 }
 
-func (l *Leaf) decode(c *Column, frozen *fbs.ColumnT) error {
+func (l *Leaf) decode(c *Column, frozen *fbs.ColumnT, room histogram.Room) error {
 	axis, err := histogram.DecodeAxis(schema.Type(frozen.Kind), frozen.Histogram)
 	if err != nil {
 		return err
@@ -124,7 +141,7 @@ func (l *Leaf) decode(c *Column, frozen *fbs.ColumnT) error {
 			return err
 		}
 		if l.sample.whole {
-			c.Histogram = histogram.New(axis, l.sample.tally(c.codes, axis.Buckets()), regions)
+			c.Histogram = histogram.New(axis, l.sample.tally(c.codes, axis.Buckets()), l.inverse, room)
 			return nil
 		}
 	}
@@ -140,10 +157,10 @@ func (l *Leaf) decode(c *Column, frozen *fbs.ColumnT) error {
 		return err
 	}
 	if c.sum != nil {
-		c.cells = histogram.NewTally(counts, c.sum.cells)
+		c.cells = histogram.NewTally(counts, c.sum.inverse, room)
 		counts = counts.Fold(width, regions)
 	}
-	c.Histogram = histogram.New(axis, counts, regions)
+	c.Histogram = histogram.New(axis, counts, l.inverse, room)
 	return nil
 }
 

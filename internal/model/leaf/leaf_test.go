@@ -236,7 +236,8 @@ func TestMalformedLeavesAreRefused(t *testing.T) {
 			spoil(f)
 			l, err := New(f)
 			if err == nil {
-				_, err = l.DecodeColumn(0)
+				l.Decode()
+				_, err = l.DecodeColumn(0, histogram.RoomAmong(1))
 			}
 			if err == nil {
 				t.Errorf("a %s leaf with %s was accepted", kind, name)
@@ -248,7 +249,7 @@ func TestMalformedLeavesAreRefused(t *testing.T) {
 // layOut returns a column as it is read from its arrays.
 func layOut(l *Leaf, index int) (*Column, error) {
 	l.Decode()
-	decoded, err := l.DecodeColumn(index)
+	decoded, err := l.DecodeColumn(index, histogram.RoomAmong(1))
 	if err != nil {
 		return nil, err
 	}

@@ -22,10 +22,11 @@ const (
 
 // sample is coded rows in region order.
 type sample struct {
-	sizes  []uint32 // of the regions
-	counts []uint32 // of their sampled rows
-	rows   int
-	whole  bool
+	sizes    []uint32 // of the regions
+	counts   []uint32 // of their sampled rows
+	rows     int
+	regionOf []uint16 // by row
+	whole    bool
 }
 
 func newSample(r *fbs.RelationT) (*sample, error) {
@@ -68,14 +69,18 @@ func (s *sample) decode(stream []byte, buckets int) ([]uint16, error) {
 	return codes, nil
 }
 
-func (s *sample) tally(codes []uint16, buckets int) *cells.Matrix {
-	regionOf := make([]uint32, 0, s.rows)
+func (s *sample) regions() []uint16 {
+	regionOf := make([]uint16, 0, s.rows)
 	for r, n := range s.counts {
 		for range n {
-			regionOf = append(regionOf, uint32(r))
+			regionOf = append(regionOf, uint16(r))
 		}
 	}
-	return cells.Tally(codes[:s.rows], buckets, regionOf, len(s.counts))
+	return regionOf
+}
+
+func (s *sample) tally(codes []uint16, buckets int) *cells.Matrix {
+	return cells.Tally(codes[:s.rows], buckets, s.regions(), len(s.counts))
 }
 
 func (s *Scratch) mask(i, words int) []uint64 {
@@ -126,6 +131,7 @@ func (s *sample) scan(terms []Term, scratch *Scratch) (passed, partial []uint64)
 			kernel.MaskAnd(passed, touched)
 		}
 	}
+	passed[s.rows/64] &= 1<<(s.rows%64) - 1 // whatever the padding's codes are
 	return passed, partial
 }
 
@@ -142,21 +148,23 @@ func lookUp(touched, partial []uint64, t Term) {
 
 // count sets hits to the expected number of each region's sampled rows that pass.
 func (s *sample) count(hits []float32, passed, partial []uint64, terms []Term) {
-	region, end := -1, 0
-	for w := range passed {
-		doubtful := passed[w] & partial[w]
-		passed[w] &^= doubtful
-		for ; doubtful != 0; doubtful &= doubtful - 1 {
-			row, share := w*64+bits.TrailingZeros64(doubtful), float32(1)
-			for _, t := range terms {
-				share *= t.Cover.Share(uint32(t.Column.codes[row]))
-			}
-			for row >= end {
-				region++
-				end += int(s.counts[region])
-			}
-			hits[region] += share
+	// A row takes about as long as a region does below.
+	rows := 0
+	for _, word := range passed {
+		rows += bits.OnesCount64(word)
+	}
+	if rows <= len(s.counts) {
+		for row, region := range s.passing(passed) {
+			hits[region] += shareOf(row, partial, terms)
 		}
+		return
+	}
+	for w := range passed {
+		partial[w] &= passed[w]
+		passed[w] &^= partial[w]
+	}
+	for row, region := range s.passing(partial) {
+		hits[region] += partOf(row, terms)
 	}
 	running, total := partial, uint64(0)
 	for w, word := range passed {

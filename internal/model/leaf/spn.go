@@ -18,6 +18,7 @@ type sum struct {
 	width   int
 	cells   int       // of all regions, and of their padding
 	weights []float32 // each cell's share of its region
+	inverse []float32 // 1 over each cell's rows
 }
 
 func newSums(r *fbs.RelationT) ([]sum, error) {
@@ -40,9 +41,14 @@ func newSums(r *fbs.RelationT) ([]sum, error) {
 
 // Decode computes what Arrays lists.
 func (l *Leaf) Decode() {
+	l.inverse = kernel.Inverse(l.frozen.Sizes)
+	if l.sample != nil {
+		l.sample.regionOf = l.sample.regions()
+	}
 	for i, node := range l.frozen.Sums {
 		s := &l.sums[i]
-		s.weights = kernel.Make(s.cells)
+		s.weights, s.inverse = kernel.Make(s.cells), kernel.Make(s.cells)
+		copy(s.inverse, kernel.Inverse(node.Sizes))
 		for cell, n := range node.Sizes {
 			s.weights[cell] = float32(n) / float32(max(1, l.frozen.Sizes[cell/s.width]))
 		}
@@ -75,14 +81,19 @@ func touches(terms []Term, node *sum) bool {
 
 // evaluate returns each region's selectivity under the terms of this group.
 func (n *sum) evaluate(terms []Term, s *Scratch) []float32 {
-	product, scratch, src := s.vector(1, len(n.weights)), s.vector(0, len(n.weights)), n.weights
+	product, regions := n.byCell(n.weights, terms, s), s.vector(0, n.cells/n.width)
+	kernel.SumGroups(regions, product, n.width)
+	return regions
+}
+
+// byCell returns src times each cell's selectivity under the terms of this group, of which there is at least one.
+func (n *sum) byCell(src []float32, terms []Term, s *Scratch) []float32 {
+	product, scratch := s.vector(1, n.cells), s.vector(0, n.cells)
 	for _, t := range terms {
 		if t.Column.sum == n {
 			t.Column.cells.Apply(product, src, t.Cover, scratch)
 			src = product
 		}
 	}
-	regions := scratch[:len(product)/n.width]
-	kernel.SumGroups(regions, product, n.width)
-	return regions
+	return product
 }

@@ -23,13 +23,14 @@ const (
 	divisionsPart
 	statisticsPart
 	shapesPart
+	layoutPart
 	structurePart
 	parts
 )
 
 var partNames = [parts]string{
 	"listed values", "histogram counts", "sampled rows", "fanout matrices", "fanout classes",
-	"key directories", "divisions", "sizes and statistics", "measured shapes", "names and structure",
+	"key directories", "divisions", "sizes and statistics", "measured shapes", "layout", "names and structure",
 }
 
 // structureRatio is about what names, offsets and FlatBuffers tables compress to.
@@ -40,7 +41,7 @@ const structureRatio = 0.3
 type Bytes struct {
 	Parts []Share `json:"by_part"`
 	// Tables counts a directory for the table that its domain is named after.
-	// The last has no name: it is the structure, which belongs to no table.
+	// The last has no name: it is the structure and the layout, which count for no table.
 	Tables []Share `json:"by_table"`
 }
 
@@ -90,7 +91,10 @@ func (r *reader) weigh() (err error) {
 			s.add(t.Relation, shapesPart, t.Factors)
 		}
 	}
-	s.weights[len(r.Tables)][structurePart] = ratio * float64(max(1, r.PlainSize-s.plain))
+	s.weights[len(r.Tables)][structurePart] = ratio * float64(max(1, r.packed-s.plain))
+	if !r.Compressed {
+		s.weights[len(r.Tables)][layoutPart] = float64(r.Size - r.packed)
+	}
 	r.apportion(s.weights)
 	return nil
 }

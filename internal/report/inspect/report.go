@@ -48,6 +48,7 @@ type recipe struct {
 
 // reader fills in a Report.
 type reader struct {
+	packed int64 // the bytes without a layout
 	*Report
 	model  *fbs.ModelT
 	atlas  *region.Atlas
@@ -60,7 +61,7 @@ func New(name string, f *artifact.File) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := reader{model: f.Model, atlas: atlas, Report: &Report{
+	r := reader{model: f.Model, packed: f.PackedSize, atlas: atlas, Report: &Report{
 		Model: name, Version: f.Model.Version, Size: f.Size, PlainSize: f.PlainSize, Compressed: f.Compressed,
 		Tables: []*Table{}, Tree: []Node{}, Domains: []Domain{}, Shapes: []string{},
 	}}

@@ -38,15 +38,21 @@ func Artifact(t testing.TB, regions int) []byte {
 	compiling.Lock()
 	defer compiling.Unlock()
 	if artifacts[regions] == nil {
-		dir := t.TempDir()
-		library, err := fs.Sub(files, "library")
-		check(t, err)
-		check(t, os.CopyFS(dir, library))
-		built, err := compiler.Build(t.Context(), dir, compiler.Options{Regions: regions, Leaf: compiler.HistogramLeaf})
-		check(t, err)
-		artifacts[regions] = built.Artifact
+		artifacts[regions] = Compile(t, compiler.Options{Regions: regions, Leaf: compiler.HistogramLeaf})
 	}
 	return artifacts[regions]
+}
+
+// Compile compiles the library.
+func Compile(t testing.TB, o compiler.Options) []byte {
+	t.Helper()
+	dir := t.TempDir()
+	library, err := fs.Sub(files, "library")
+	check(t, err)
+	check(t, os.CopyFS(dir, library))
+	built, err := compiler.Build(t.Context(), dir, o)
+	check(t, err)
+	return built.Artifact
 }
 
 func check(t testing.TB, err error) {

@@ -11,20 +11,27 @@ import (
 type Set struct {
 	Bindings []Binding
 	Floors   []Set // as in the plan.Set
+
+	first [1]Binding
 }
 
 // Binding is a plan with its values. It is read-only until it is bound again.
 type Binding struct {
-	Plan    *plan.Plan
-	Filters []Filter // as in the plan
-	Blocks  []Block  // as in the plan
-	Roots   []int    // by tree: the node from which it is quickest to evaluate
+	Plan      *plan.Plan
+	hasUnique algebra.Rels
+	Filters   []Filter // as in the plan
+	Blocks    []Block  // as in the plan
+	Roots     []int    // by tree: the node from which it is quickest to evaluate
+	// The slices start out here, since each other place in memory may cost an estimate a cache miss.
+	firstRoot   [1]int
+	firstBlock  [1]Block
+	firstFilter [4]Filter
+
 	Uniques []Unique
 	// Having is the share of the groups that are kept.
 	Having float64
 
 	store      Store
-	hasUnique  algebra.Rels
 	leftValues [1]Constraint
 }
 
@@ -43,6 +50,9 @@ type Block struct {
 
 // Bind binds each of a query's plans.
 func (s *Set) Bind(plans *plan.Set) error {
+	if s.Bindings == nil {
+		s.Bindings = s.first[:]
+	}
 	s.Bindings = resize(s.Bindings, len(plans.Plans))
 	for i := range s.Bindings {
 		if err := s.Bindings[i].bind(&plans.Plans[i]); err != nil {
@@ -67,6 +77,9 @@ func resize[E any](s []E, n int) []E {
 }
 
 func (b *Binding) bind(p *plan.Plan) (err error) {
+	if b.Plan == nil {
+		b.Roots, b.Blocks, b.Filters = b.firstRoot[:], b.firstBlock[:], b.firstFilter[:]
+	}
 	b.Plan, b.Filters = p, resize(b.Filters, len(p.Filters))
 	b.store.Use(p)
 	for f := range b.Filters {

@@ -123,9 +123,8 @@ func (s *Store) constrain(column *catalog.Column, set valueset.Set, onHub bool) 
 func (s *Store) seal(weight float64) Box {
 	first, firstTerm := len(s.constraints), len(s.terms)
 	for _, c := range s.pending {
-		h, start := c.Column.Histogram, len(s.pieces)
-		s.pieces = h.AppendCover(s.pieces, c.Set, s.beyond(c.Column))
-		c.Cover = s.pieces[start:len(s.pieces):len(s.pieces)]
+		h := c.Column.Histogram
+		c.Cover = s.Cover(c.Column, c.Set)
 		c.Newer = s.plan.Extrapolate && c.Column.Placement == fbs.PlacementKey && mayBeNewer(c)
 		switch rows := h.Rows(c.Cover); {
 		case rows == 0 && !c.Newer:

@@ -2,8 +2,10 @@ package bind
 
 import (
 	"math"
+	"slices"
 
 	"github.com/glue-cardest/glue/fbs"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -19,34 +21,38 @@ func (b *Binding) bindGrowth() {
 		case node.Table != nil:
 			b.Blocks[node.Block].Growth *= b.Plan.Query.Rels[node.Rels.First()].Scale
 		default:
-			b.Blocks[node.Block].Growth *= b.hubGrowth(n)
+			links := 0
+			for a := node.FirstArc; a != plan.None; a = b.Plan.Arcs[a].Next {
+				if b.Plan.Arcs[a].Link != nil {
+					links++
+				}
+			}
+			fixed := b.Plan.Blocks[node.Block].Root == n || node.Filter != plan.None && b.Filters[node.Filter].ListsKeys()
+			if !fixed {
+				links--
+			}
+			b.Blocks[node.Block].Growth *= math.Pow(b.KeyGrowth(node.Domain), float64(-links))
 		}
 	}
 }
 
-func (b *Binding) hubGrowth(hub int) float64 {
-	node := &b.Plan.Nodes[hub]
-	keys, power := 1.0, 1.0
-	for _, r := range b.Plan.Query.Rels {
+// KeyGrowth returns a domain's keys now over those at the build.
+func (b *Binding) KeyGrowth(d *catalog.Domain) float64 {
+	keys := 1.0
+	for i := 0; i < len(b.Plan.Query.Rels) && b.Plan.Resized; i++ {
+		r := &b.Plan.Query.Rels[i]
 		for _, l := range r.Table.Links {
-			if l.Identity && l.Domain == node.Domain && r.Scale > 0 {
+			if l.Identity && l.Domain == d && r.Scale > 0 {
 				keys = r.Scale
 			}
 		}
 	}
-	for a := node.FirstArc; a != plan.None; a = b.Plan.Arcs[a].Next {
-		if b.Plan.Arcs[a].Link != nil {
-			power--
-		}
-	}
-	pinned := b.Plan.Blocks[node.Block].Root == hub
-	if node.Filter != plan.None {
-		for i, c := range b.Filters[node.Filter].Constraints {
-			pinned = pinned || c.Column.Placement == fbs.PlacementKey && countValues(&b.Filters[node.Filter].Constraints[i]) < math.Inf(1)
-		}
-	}
-	if pinned {
-		power--
-	}
-	return math.Pow(keys, power)
+	return keys
+}
+
+// ListsKeys reports whether a hub's filter lets through a number of keys that does not grow with the domain.
+func (f *Filter) ListsKeys() bool {
+	return slices.ContainsFunc(f.Constraints, func(c Constraint) bool {
+		return c.Column.Placement == fbs.PlacementKey && countValues(&c) < math.Inf(1)
+	})
 }

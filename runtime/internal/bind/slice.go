@@ -151,3 +151,10 @@ func (s *Store) peek(c *catalog.Column, set valueset.Set) histogram.Cover {
 	s.pieces = s.pieces[:start]
 	return cover
 }
+
+// Cover returns the buckets that a filter on a column would take.
+func (s *Store) Cover(c *catalog.Column, set valueset.Set) histogram.Cover {
+	start := len(s.pieces)
+	s.pieces = c.Histogram.AppendCover(s.pieces, set, s.beyond(c))
+	return s.pieces[start:len(s.pieces):len(s.pieces)]
+}

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -17,7 +18,7 @@ func (e *Evaluator) crossBlock(v *product, node, a int, m mode) {
 		left := e.gather(arc.To, a^1, m)
 		e.up(&left, arc.Link, nil)
 		e.combine(v, &left)
-	case skips(b, m):
+	case skips(b, m) || b.Rels.Within(e.without):
 	case arc.Link != nil:
 		message := e.gather(arc.To, a^1, m)
 		e.down(&message, arc.Link, nil)
@@ -41,14 +42,11 @@ func (e *Evaluator) blockMessage(block, a int, m mode) product {
 		return e.leftMessage(block, a, m)
 	}
 	found := e.blockProduct(block, a, existing)
-	message := start(len(found.data))
-	out, _ := e.rewrite(&message)
-	for h := range out {
-		out[h] = float32(min(1, found.at(h)))
-		if b.Kind != algebra.Semi {
-			out[h] = 1 - out[h]
-		}
+	out := e.chances(&found)
+	if b.Kind != algebra.Semi {
+		kernel.Diff(out, kernel.Ones(len(out)), out)
 	}
+	message := product{data: out, scale: 1, bound: 1, steps: 1, state: owned}
 	if b.Kind == algebra.NotIn {
 		// A NULL in the subquery rejects every row, and a NULL key passes only an empty one.
 		null := e.p.Nodes[b.Root].Domain.Null()
@@ -72,12 +70,15 @@ func (e *Evaluator) leftMessage(block, a int, m mode) product {
 	out, _ := e.rewrite(&message)
 	message.scale = max(1, rows.scale)
 	message.bound = rows.bound + 1
-	for h := range out {
-		chance, matches := min(1, found.at(h)), rows.at(h)
-		if !e.p.FiltersAfterJoin {
-			matches = max(matches, chance)
+	chances := e.chances(&found)
+	kernel.Scale(out, rows.data, float32(rows.scale/message.scale))
+	kernel.Scale(chances, chances, float32(1/message.scale))
+	one := float32(1 / message.scale)
+	for h, chance := range chances {
+		if out[h] < chance && !e.p.FiltersAfterJoin {
+			out[h] = chance
 		}
-		out[h] = float32((matches + 1 - chance) / message.scale)
+		out[h] += one - chance
 	}
 	e.keepInRange(&message)
 	return message

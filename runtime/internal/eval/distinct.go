@@ -6,6 +6,7 @@ import (
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/distinct"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
@@ -104,10 +105,16 @@ func (e *Evaluator) presence(node int, kept float64) product {
 func (e *Evaluator) profile(g plan.Group, kept float64) (out distinct.Profile) {
 	n := &e.p.Nodes[g.Node]
 	if g.Column == nil || g.Column.Placement == fbs.PlacementKey { // each row of the node is a value
-		present, tuples := e.presence(g.Node, kept), e.gather(g.Node, plan.None, counting)
-		for r, size := range n.Regions.Counts {
-			out.Add(min(1, present.at(r))*float64(size), tuples.at(r)*float64(size))
+		present := e.presence(g.Node, kept)
+		values, rows := e.chances(&present), []float32(nil)
+		kernel.Mul(values, values, n.Regions.Sizes)
+		if len(e.p.Groups) > 1 {
+			tuples := e.gather(g.Node, plan.None, counting)
+			rows = e.take(len(values))
+			kernel.Mul(rows, tuples.data, n.Regions.Sizes)
+			kernel.Scale(rows, rows, float32(min(tuples.scale, maxBound)))
 		}
+		e.addAll(&out, values, rows)
 		return out
 	}
 	if g.Column.Histogram == nil {
@@ -118,4 +125,15 @@ func (e *Evaluator) profile(g plan.Group, kept float64) (out distinct.Profile) {
 	}
 	e.addValues(&out, g, kept)
 	return out
+}
+
+// addAll adds some values, each element with its rows. Those only matter beside another group.
+func (e *Evaluator) addAll(out *distinct.Profile, values, rows []float32) {
+	if len(e.p.Groups) == 1 {
+		out.Add(kernel.AbsSum(values), 0)
+		return
+	}
+	for i, n := range values {
+		out.Add(float64(n), float64(rows[i]))
+	}
 }

@@ -31,15 +31,15 @@ type Evaluator struct {
 	p *plan.Plan // of b
 	variations
 	stack
-	leaf     leaf.Scratch
-	masks    [2*catalog.MaxRegions/64 + 2]uint64
-	below    []float64
-	byBucket [2][]float32
-	links    []int
-	outer    *plan.Block  // whose right side is being priced
-	without  algebra.Rels // the tables that a sub-plan lacks
-	extra    [2]bind.Constraint
-	run      [1]histogram.Piece
+	leaf  leaf.Scratch
+	masks [2*catalog.MaxRegions/64 + 2]uint64
+	below []float64
+	batch
+	links   []int
+	outer   *plan.Block  // whose right side is being priced
+	without algebra.Rels // the tables that a sub-plan lacks
+	extra   [2]bind.Constraint
+	run     [1]histogram.Piece
 }
 
 // Plugin is a table's own estimator.
@@ -69,8 +69,14 @@ func (e *Evaluator) Estimate(s *bind.Set) float64 {
 }
 
 func (e *Evaluator) begin(b *bind.Binding) {
-	e.b, e.p, e.top, e.varied = b, b.Plan, 0, e.varied[:0]
-	e.stratum, e.outer, e.without = nil, nil, 0 // a fault may have cut the last call short
+	e.top = 0
+	e.use(b)
+}
+
+// use turns to a binding, and keeps the vectors that have been taken.
+func (e *Evaluator) use(b *bind.Binding) {
+	e.b, e.p, e.varied = b, b.Plan, e.varied[:0]
+	e.stratum, e.outer, e.without, e.cut = nil, nil, 0, plan.None // a fault may have cut the last call short
 	e.store.Use(b.Plan)
 }
 

@@ -3,6 +3,7 @@ package eval_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -23,7 +24,7 @@ func TestEstimates(t *testing.T) {
 			}
 		}()
 		if command == "subplans" {
-			return subplans(t, q, plans, bound)
+			return subplans(t, q, plans)
 		}
 		// Two at once, so that the race detector sees a write that is undone, too.
 		var rows [2]float64
@@ -46,14 +47,15 @@ func snapshot(s *bind.Set) (text string) {
 	return text
 }
 
-func subplans(t *testing.T, q *runtime.Query, plans *plan.Set, bound *bind.Set) (text string) {
+func subplans(t *testing.T, q *runtime.Query, plans *plan.Set) (text string) {
 	var graph plan.Graph
 	var search eval.Search
 	plans.Graph(&graph)
-	search.Start(bound)
+	search.Start(plans.Plans[0].Query, false)
 	sets, _ := graph.AppendConnected(nil, len(q.Aliases()), 100)
 	slices.Sort(sets)
 	for _, rels := range sets {
+		before := search.Alone
 		rows, err := search.Estimate(rels)
 		if err != nil {
 			t.Fatal(err)
@@ -61,7 +63,7 @@ func subplans(t *testing.T, q *runtime.Query, plans *plan.Set, bound *bind.Set) 
 		for rel := range rels.Each() {
 			text += q.Aliases()[rel] + " "
 		}
-		text += fmt.Sprintf("%.4g\n", rows)
+		text += fmt.Sprintf("%.4g%s\n", rows, strings.Repeat(", planned alone", search.Alone-before))
 	}
 	return text
 }

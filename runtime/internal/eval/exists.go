@@ -5,16 +5,14 @@ import (
 
 	"github.com/glue-cardest/glue/internal/format/coding"
 	"github.com/glue-cardest/glue/internal/model/catalog"
+	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
-
-// sure is the hazard of a row that is certain to pass. It outweighs any discount for clustering.
-const sure = 1e12
 
 // hazard returns -log(1-chance), which adds up over independent rows.
 func hazard(chance float64) float64 {
 	if chance > 1-rounding {
-		return sure
+		return kernel.Sure
 	}
 	return -math.Log1p(-chance)
 }
@@ -27,81 +25,82 @@ func anyOf(n, chance float64) float64 {
 	return -math.Expm1(-n * hazard(chance))
 }
 
-// anyOfKey returns the chance that one key has a row that passes, given its rows'
-// hazard. All rows with that key share the outcome, so where it is 99% sure, a
-// hundredth of them is a worse guess for the unmatched than none.
-func anyOfKey(hazard float64) float64 {
-	const likely = 0.99
-	if chance := -math.Expm1(-hazard); chance < likely {
-		return chance
-	}
-	return 1
+// chances returns a product as chances, none above 1, in a vector of the caller's own.
+func (e *Evaluator) chances(v *product) []float32 {
+	out := e.take(len(v.data))
+	kernel.Clamp(out, v.data, v.scale)
+	return out
 }
 
 // anyFromTable multiplies a hub's product by the chance that a key has a row of
 // a table that passes. The keys are those of the asker's rows, if there is one.
 func (e *Evaluator) anyFromTable(v *product, a int, asker *catalog.Link, m mode) {
 	arc := &e.p.Arcs[a]
-	l := arc.Link
+	l, d := arc.Link, arc.Link.Domain
+	matched := l.Matched
+	if asker != nil && asker.Finds != nil {
+		matched = asker.Finds[l.InDomain]
+	}
 	rows := e.gather(arc.To, a^1, m)
-	chances, hazards := start(len(rows.data)), start(len(rows.data))
-	p, _ := e.rewrite(&chances)
-	h, _ := e.rewrite(&hazards)
-	for r := range p {
-		chance := min(1, rows.at(r))
-		p[r], h[r] = float32(chance), float32(hazard(chance))
-	}
-	e.up(&chances, l, wanted(v))
-	e.up(&hazards, l, wanted(v))
-
-	out, alike := e.matchedKeys(l, asker), e.clustering(arc.To, l)
-	for region, keys := range l.Domain.Counts {
-		rows := float64(l.Fanouts[region])
-		switch passing := chances.at(region); {
-		case passing == 0 || rows == 0 || v.data[region] == 0:
-			out[region] = 0
-		case keys == 1:
-			out[region] = float32(min(passing, anyOfKey(hazards.at(region)*independent(rows, alike)/rows)))
-		default:
-			out[region] *= float32(anyByClass(l, region, passing/rows, alike))
+	if rows.state == unit && rows.scale >= 1 { // every row passes
+		out := e.take(len(d.Sizes))
+		kernel.Clamp(out, l.Fanouts, kernel.MaxCount)
+		if matched != nil {
+			kernel.Mul(out, out, matched)
 		}
+		e.multiply(v, out, 1)
+		return
 	}
+	chances, alike := e.chances(&rows), e.clustering(arc.To, l)
+	passing, out := e.take(len(d.Sizes)), e.take(len(d.Sizes))
+	l.Up.Apply(passing, chances, wanted(v), e.masks[:])
+
+	var trials [coding.FanoutClasses]float32
+	for class := range uint32(l.Classes.Used()) {
+		trials[class] = float32(independent(coding.ClassMiddle(class), alike))
+	}
+	kernel.Mul(out, passing, l.Inverse)
+	kernel.Hazard(out, out)
+	l.Classes.Chances(out, out, trials[:])
+	if matched != nil {
+		kernel.Mul(out, out, matched)
+	}
+	e.anyOfSingles(out, v.data, passing, chances, l, alike)
 	e.multiply(v, out, 1)
 }
 
-// matchedKeys returns, by hub region, the share of keys that have any row of a link.
-func (e *Evaluator) matchedKeys(l, asker *catalog.Link) []float32 {
-	d := l.Domain
-	out := e.take(len(d.Sizes))
-	if asker != nil && asker.Unmatched != nil {
-		copy(out, d.Ones)
-		for _, c := range asker.Unmatched.Row(l.InDomain) {
-			out[c.Column] = max(0, 1-float32(c.Count)/max(1, asker.Fanouts[c.Column]*d.Sizes[c.Column]))
-		}
-		return out
-	}
-	copy(out, d.Ones)
-	for region := range d.Counts {
-		if row := l.Classes.Row(region); len(row) > 0 && row[0].Column == 0 {
-			out[region] = max(0, 1-float32(row[0].Count)/max(1, d.Sizes[region]))
+// anyOfSingles sets out where a region is one key, whose rows each have their own
+// chance. All rows with that key share the outcome, so where it is 99% sure, a
+// hundredth of them is a worse guess for the unmatched than none.
+func (e *Evaluator) anyOfSingles(out, want, passing, chances []float32, l *catalog.Link, alike float64) {
+	const likely = 0.99
+	mark, hazards, found := e.top, e.take(len(out)), false
+	clear(hazards)
+	for _, h := range l.Domain.Singles {
+		out[h] = 0
+		if passing[h] != 0 && want[h] != 0 {
+			hazards[h], found = 1, true
 		}
 	}
-	return out
-}
-
-// anyByClass averages, over a region's keys that have rows, the chance that one passes.
-func anyByClass(l *catalog.Link, region int, chance, alike float64) float64 {
-	if chance > 1-rounding {
-		return 1
-	}
-	each, keys, found := hazard(chance), 0.0, 0.0
-	for _, c := range l.Classes.Row(region) {
-		if c.Column > 0 {
-			keys += float64(c.Count)
-			found -= float64(c.Count) * math.Expm1(-each*independent(coding.ClassMiddle(c.Column), alike))
+	if found {
+		kernel.Hazard(chances, chances)
+		l.Up.Apply(hazards, chances, hazards, e.masks[:])
+		for _, h := range l.Domain.Singles {
+			if alike > 0 && passing[h] != 0 && want[h] != 0 {
+				hazards[h] *= float32(independent(float64(l.Fanouts[h]), alike)) * l.Inverse[h]
+			}
+		}
+		kernel.Chance(hazards, hazards)
+		for _, h := range l.Domain.Singles {
+			if hazards[h] >= likely {
+				hazards[h] = 1
+			}
+			if want[h] != 0 {
+				out[h] = min(passing[h], hazards[h])
+			}
 		}
 	}
-	return found / max(1, keys)
+	e.top = mark
 }
 
 // independent returns how many independent rows a key's rows are worth, given

@@ -74,13 +74,20 @@ func (e *Evaluator) box(v *product, n *plan.Node, b *bind.Box) {
 }
 
 func (e *Evaluator) leafTerms(v *product, t *catalog.Table, b *bind.Box) {
-	if t.Index < len(e.Plugins) && e.Plugins[t.Index] != nil {
+	if plugin := e.plugin(t); plugin != nil {
 		shares := e.take(len(v.data))
 		clear(shares)
-		e.Plugins[t.Index].Fill(shares[:len(t.Counts)], b.Constraints[:len(b.Terms)])
+		plugin.Fill(shares[:len(t.Counts)], b.Constraints[:len(b.Terms)])
 		e.multiply(v, shares, 1)
 		return
 	}
 	dst, src := e.rewrite(v)
 	t.Leaf.Apply(dst, src, b.Terms, &e.leaf)
+}
+
+func (e *Evaluator) plugin(t *catalog.Table) Plugin {
+	if t.Index < len(e.Plugins) {
+		return e.Plugins[t.Index]
+	}
+	return nil
 }

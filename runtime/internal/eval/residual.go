@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/internal/model/valueset"
 	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
@@ -56,7 +57,11 @@ func (e *Evaluator) bySlice(r *plan.Residual, op schema.Op) float64 {
 		r, op = &plan.Residual{A: r.B, B: r.A}, op.Flip()
 	}
 	rows, mark := 0.0, e.mark()
-	for s := e.store.Slice(r.A.Column, e.allowed(r.A), op, r.B.Column, e.allowed(r.B), e.weighBuckets(r.A)); s.Next(); e.undo(mark) {
+	s := e.store.Slice(r.A.Column, e.allowed(r.A), op, r.B.Column, e.allowed(r.B), e.weighBuckets(r.A))
+	if e.canBatch(r) {
+		rows = e.byBatch(r, &s)
+	}
+	for ; s.Next(); e.undo(mark) {
 		rows += s.Chance * e.within(r, s.A, s.B)
 	}
 	e.undo(mark)
@@ -68,7 +73,9 @@ func (e *Evaluator) weighBuckets(s plan.Site) []float64 {
 	h, mark := s.Column.Histogram, e.top
 	tuples := e.gather(s.Node, plan.None, counting)
 	e.below = append(e.below[:0], 0)
-	for b, rows := range e.weighed(0, h, 0, h.Buckets(), tuples.data) {
+	weighed := e.take(kernel.Pad(h.Buckets()))[:h.Buckets()]
+	h.Weigh(weighed, 0, tuples.data)
+	for b, rows := range weighed {
 		e.below = append(e.below, e.below[b]+float64(rows))
 	}
 	e.top = mark

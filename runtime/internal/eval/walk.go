@@ -2,6 +2,7 @@ package eval
 
 import (
 	"github.com/glue-cardest/glue/internal/format/coding"
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
@@ -37,7 +38,7 @@ func (e *Evaluator) absorb(v *product, node, except int, m mode) {
 	waiting := false
 	for a := p.Nodes[node].FirstArc; a != plan.None && v.scale > 0; a = p.Arcs[a].Next {
 		switch arc := &p.Arcs[a]; {
-		case a == except:
+		case a == except || a == e.cut:
 		case arc.Block == plan.None && arc.Link.Identity:
 			e.crossIdentity(v, a, m)
 		default:
@@ -46,7 +47,7 @@ func (e *Evaluator) absorb(v *product, node, except int, m mode) {
 	}
 	for a := p.Nodes[node].FirstArc; waiting && a != plan.None && v.scale > 0; a = p.Arcs[a].Next {
 		switch arc := &p.Arcs[a]; {
-		case a == except:
+		case a == except || a == e.cut:
 		case arc.Block != plan.None:
 			e.crossBlock(v, node, a, m)
 		case arc.Link.Identity:
@@ -189,7 +190,17 @@ func (e *Evaluator) asker(a int) *catalog.Link {
 	case a == plan.None:
 		return nil
 	case e.p.Arcs[a].Link == nil:
-		return e.p.Blocks[e.p.Arcs[a].Block].LeftKey
+		return e.leftKey(&e.p.Blocks[e.p.Arcs[a].Block], ^e.without).Link
 	}
 	return e.p.Arcs[a].Link
+}
+
+// leftKey returns the key by which a block joins its left side, in a sub-plan of some tables.
+func (e *Evaluator) leftKey(b *plan.Block, rels algebra.Rels) plan.TableKey {
+	for _, key := range e.p.LeftKeys[b.FirstKey:b.EndKey] {
+		if rels.Has(key.Rel) {
+			return key
+		}
+	}
+	return plan.TableKey{Link: b.LeftKey}
 }

@@ -50,6 +50,27 @@ type Value struct {
 	Param int
 }
 
+// Stage is how much of a query's preparation still holds.
+type Stage uint8
+
+// The stages.
+const (
+	Described Stage = iota
+	Planned         // its joins are covered by key domains
+	Bound           // its values are placed in buckets too
+)
+
+// Holder lets the packages beside runtime reach the Query within a type that embeds it.
+type Holder struct{ inner *Query }
+
+// Hold returns a Holder of q.
+func Hold(q *Query) Holder { return Holder{q} }
+
+func (h *Holder) held() *Query { return h.inner }
+
+// Of returns the Query that a Holder has.
+func Of(h interface{ held() *Query }) *Query { return h.held() }
+
 // Query is a whole query. Reset makes it ready for use.
 type Query struct {
 	Catalog   *catalog.Catalog
@@ -66,6 +87,9 @@ type Query struct {
 	Offset    float64
 	Limit     float64
 	Err       error
+	// Stage outlasts no change, and Edits counts the changes of anything but values.
+	Stage Stage
+	Edits uint64
 }
 
 // Reset empties the query and keeps its memory.
@@ -73,7 +97,7 @@ func (q *Query) Reset() {
 	*q = Query{
 		Catalog: q.Catalog, Rels: q.Rels[:0], Joins: q.Joins[:0], Clauses: q.Clauses[:0], Conds: q.Conds[:0],
 		Operands: q.Operands[:0], Values: q.Values[:0], Params: q.Params[:0], Fallbacks: q.Fallbacks[:0],
-		Groups: q.Groups[:0], Limit: math.MaxFloat64,
+		Groups: q.Groups[:0], Limit: math.MaxFloat64, Edits: q.Edits + 1,
 	}
 	q.Conds = append(q.Conds, Cond{Kind: True, Size: 1}, Cond{Kind: False, Size: 1})
 }

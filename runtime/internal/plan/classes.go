@@ -102,7 +102,6 @@ func (b *builder) mergeTwins() bool {
 					b.same[rel] = int8(x)
 				}
 			}
-			b.Separable = false
 			return true
 		}
 	}

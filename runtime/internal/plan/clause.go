@@ -68,6 +68,9 @@ func (b *builder) sortClauses() {
 // home returns the block in which a conjunct applies, or None if it has no part in the sub-plan.
 func (b *builder) home(c logic.Clause, rels algebra.Rels) int {
 	if c.Join < 0 {
+		if rels == 0 && b.rightSideAround(c.Scope)&b.rels == 0 {
+			return None
+		}
 		return b.blockAround(c.Scope)
 	}
 	switch j := &b.joins[c.Join]; {
@@ -79,6 +82,17 @@ func (b *builder) home(c logic.Clause, rels algebra.Rels) int {
 		return b.blockAround(j.Right)
 	}
 	return None
+}
+
+// rightSideAround returns the innermost right side of a join that has some tables, or else all tables.
+func (b *builder) rightSideAround(rels algebra.Rels) algebra.Rels {
+	side := b.Query.All()
+	for i := range b.joins {
+		if j := &b.joins[i]; j.Kind != algebra.Inner && rels.Within(j.Right) {
+			side &= j.Right
+		}
+	}
+	return side
 }
 
 // side tells where a table is: in the block, nested in it, or outside it.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/internal/model/catalog"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
 )
 
 // spoke is a table's link whose columns are all in equalities.
@@ -20,6 +21,7 @@ type spoke struct {
 type cover struct {
 	spokes    []spoke
 	hubs      int
+	spare     bool                  // a link was left out, as it would close a cycle
 	connected [algebra.MaxRels]int8 // union-find over tables
 	leftovers [][2]int              // pairs of members that are equal, but not by any hub
 }
@@ -40,7 +42,7 @@ func (b *builder) chooseHubs() {
 	for _, rel := range b.ranked {
 		b.connected[rel] = int8(rel)
 	}
-	b.hubs = 0
+	b.hubs, b.spare = 0, false
 	for i := range b.spokes {
 		if first := &b.spokes[i]; !first.seen {
 			for j := i + 1; j < len(b.spokes) && b.spokes[j].link.Domain == first.link.Domain; j++ {
@@ -86,7 +88,7 @@ func (b *builder) tryJoining(first, s *spoke) {
 	s.seen = true
 	x, y := b.component(first.rel), b.component(s.rel)
 	if x == y {
-		b.Separable = false // without one of the tables, this link may be needed
+		b.spare = true
 		return
 	}
 	b.connected[y] = int8(x)
@@ -165,11 +167,10 @@ func (b *builder) closestPair(class int) [2]int {
 
 // addNodes makes the nodes of the tables and the chosen hubs.
 func (b *builder) addNodes() {
-	b.Resized, b.CompositeKeys = false, false
+	b.Resized, b.CompositeKeys = slices.ContainsFunc(b.Query.Rels, func(r logic.Rel) bool { return r.Scale != 1 }), false
 	for _, rel := range b.ranked {
 		if r := &b.Query.Rels[rel]; int(b.same[rel]) == rel {
 			b.NodeOf[rel] = int16(b.addNode(Node{Table: r.Table, Regions: &r.Table.Regions, Block: int(b.blockOf[rel])}))
-			b.Resized = b.Resized || r.Scale != 1
 			for _, key := range r.Table.Frozen.Unique {
 				b.CompositeKeys = b.CompositeKeys || len(key.Columns) > 1
 			}

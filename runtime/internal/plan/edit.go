@@ -6,9 +6,9 @@ import (
 )
 
 func (p *Plan) reset(q *logic.Query, extrapolate bool) {
-	p.Query, p.Extrapolate, p.Separable, p.flattened, p.FiltersAfterJoin = q, extrapolate, true, false, false
+	p.Query, p.Extrapolate, p.flattened, p.FiltersAfterJoin = q, extrapolate, false, false
 	p.Nodes, p.Arcs, p.Blocks, p.Trees = p.Nodes[:0], p.Arcs[:0], p.Blocks[:0], p.Trees[:0]
-	p.Filters, p.Conjuncts, p.Factors = p.Filters[:0], p.Conjuncts[:0], p.Factors[:0]
+	p.Filters, p.Conjuncts, p.Factors, p.LeftKeys = p.Filters[:0], p.Conjuncts[:0], p.Factors[:0], p.LeftKeys[:0]
 	p.Residuals, p.Guesses, p.Groups, p.Disjunctive = p.Residuals[:0], p.Guesses[:0], p.Groups[:0], p.Disjunctive[:0]
 }
 

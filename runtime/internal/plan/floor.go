@@ -24,6 +24,7 @@ func (s *Set) buildFloors() error {
 	rest := s.builder.uneven &^ (1<<bits.Len64(t.inner) - 1)
 	for room := min(maxUneven, bits.OnesCount64(rest)); room > 0 && bits.OnesCount64(t.inner) < maxUneven; room-- {
 		floor := t
+		floor.shared = false
 		floor.inner |= rest & -rest
 		rest &= rest - 1
 		if err := extend(&s.Floors).build(floor); err != nil {

@@ -52,7 +52,6 @@ func (b *builder) simplifyJoins(halves uint64) (met int) {
 			j.block = b.addBlock(j.Kind, j.Right&b.rels)
 		}
 	}
-	b.Separable = len(b.joins) == 0
 	return met
 }
 

@@ -57,9 +57,6 @@ func (b *builder) placeFilter(c *clause) {
 		if own := int(b.NodeOf[conjunct.Rel]); col != c.a && c.role == tableFilter && b.hasCompound(c.rels) {
 			b.addConjunct(&b.Nodes[own].Filter, own, Conjunct{Cond: c.cond, Column: c.a.Column, Rel: conjunct.Rel, Implied: true})
 		}
-		if conjunct.Joined && (!b.meetAt(col, at) || b.Query.Conds[c.cond].Strict == 0) {
-			b.Separable = false // a sub-plan may price it on another node, or let its NULLs through
-		}
 	} else if c.role == tableFilter && c.block == 0 {
 		b.reserveHubs(at, &b.Query.Conds[c.cond])
 	}
@@ -75,14 +72,6 @@ func (b *builder) hasCompound(rel algebra.Rels) bool {
 	return slices.ContainsFunc(b.clauses, func(c clause) bool { return c.rels == rel && b.Query.Conds[c.cond].IsJunction() })
 }
 
-// meetAt reports whether all columns of a class are keys of one hub.
-func (b *builder) meetAt(c logic.Col, hub int) bool {
-	class := b.classOf(c.Rel, c.Column)
-	return !slices.ContainsFunc(b.members, func(m member) bool {
-		return m.class == class && b.rels.Has(m.Rel) && (m.Column.KeyDomain() == nil || b.HubOf(int(b.NodeOf[m.Rel]), m.Column.Link) != hub)
-	})
-}
-
 // reserveHubs makes room on a table's hubs for what a condition on several columns asks of them.
 func (b *builder) reserveHubs(node int, c *logic.Cond) {
 	if c.IsJunction() {
@@ -92,7 +81,6 @@ func (b *builder) reserveHubs(node int, c *logic.Cond) {
 	} else if c.Single && c.A.Column.Link != nil && c.A.Column.Table == b.Nodes[node].Table {
 		hub := b.ensureHub(node, c.A.Column.Link)
 		b.ensureFilter(&b.Nodes[hub].Filter, hub)
-		b.Separable = false
 		if !slices.Contains(b.Disjunctive, node) && len(b.Disjunctive) < maxDisjunctive {
 			b.Disjunctive = append(b.Disjunctive, node)
 		}
@@ -178,7 +166,6 @@ func (b *builder) addResidual(x logic.Col, op schema.Op, y logic.Col, cond int) 
 		} else {
 			b.rejectNull(x)
 		}
-		b.Separable = false
 		return
 	}
 	if block := int(b.blockOf[x.Rel]); block != 0 || x.Column.Histogram == nil || y.Column.Histogram == nil {

@@ -30,6 +30,7 @@ type Plan struct {
 	Guesses     []Guess
 	Disjunctive []int // the tables whose filters have an OR over a column that a hub prices
 	Groups      []Group
+	LeftKeys    []TableKey             // of the blocks
 	NodeOf      [algebra.MaxRels]int16 // each table's node
 
 	// Grouped means that the plan's result is its groups, not its rows.
@@ -38,8 +39,6 @@ type Plan struct {
 	Determinant int
 	// FiltersAfterJoin means that something is filtered after an outer join.
 	FiltersAfterJoin bool
-	// Separable means that every connected sub-plan is a subtree of this plan.
-	Separable bool
 	// Extrapolate means that values past those in the artifact are expected.
 	Extrapolate bool
 	// CompositeKeys means that a table has a unique key of several columns.
@@ -89,13 +88,22 @@ type Block struct {
 	// Root, or a table where the join has no key and Root is None.
 	Parent, Root int
 	LeftKey      *catalog.Link // the left side's key
-	RightTable   int           // the table node that the join's other conditions scale
-	AfterJoin    bool          // it filters the result of an enclosing outer join
-	LeftFilter   int           // the filter of the ON conditions on the left table
-	Empty        bool          // the join matches nothing
+	// Plan.LeftKeys from FirstKey up to EndKey has that, and then the keys of Parent
+	// that take its place in a sub-plan without its table.
+	FirstKey, EndKey int
+	RightTable       int  // the table node that the join's other conditions scale
+	AfterJoin        bool // it filters the result of an enclosing outer join
+	LeftFilter       int  // the filter of the ON conditions on the left table
+	Empty            bool // the join matches nothing
 	// With an equality that has no domain, MatchShare is the share of left rows whose
 	// value is on the right, and RowsPerValue the right's rows a value.
 	MatchShare, RowsPerValue float64
+}
+
+// TableKey is a key of one of the query's tables.
+type TableKey struct {
+	Rel  int
+	Link *catalog.Link
 }
 
 // Tree is a connected part of a block, other than the one with its Root.

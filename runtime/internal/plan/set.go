@@ -18,6 +18,10 @@ type Set struct {
 	// Floors are the query with one outer join made inner. It has at least the rows of each.
 	Floors []Set
 
+	// Needs is set by BuildShared.
+	Needs []Need
+
+	first   [1]Plan // saves an estimate a cache miss
 	builder builder
 }
 
@@ -31,20 +35,27 @@ func (s *Set) BuildJoin(q *logic.Query, rels algebra.Rels, extrapolate bool) err
 	return s.build(task{query: q, rels: rels, extrapolate: extrapolate})
 }
 
+// BuildShared is BuildJoin for a plan that the sub-plans within it are to share.
+func (s *Set) BuildShared(q *logic.Query, rels algebra.Rels, extrapolate bool) error {
+	return s.build(task{query: q, rels: rels, extrapolate: extrapolate, shared: true})
+}
+
 // task is what a Set is the plans of.
 type task struct {
 	query       *logic.Query
 	rels        algebra.Rels
 	whole       bool // the grouping is wanted too
 	extrapolate bool
+	shared      bool   // the needs are wanted too
 	inner       uint64 // the joins, by index, that are made inner
 }
 
 func (s *Set) build(t task) error {
-	s.builder.task, s.builder.uneven = t, 0
+	s.builder.task, s.builder.uneven, s.builder.needs = t, 0, s.Needs[:0]
 	if err := s.buildHalves(); err != nil {
 		return err
 	}
+	s.Needs = s.builder.needs
 	return s.buildFloors()
 }
 
@@ -55,6 +66,9 @@ func extend[E any](s *[]E) *E {
 }
 
 func (s *Set) buildHalves() error {
+	if s.Plans == nil {
+		s.Plans = s.first[:]
+	}
 	s.Plans = s.Plans[:0]
 	// Bit i of halves chooses a half of the i-th FULL join met; which are met
 	// depends on the halves before, so they are walked as a tree.
@@ -77,6 +91,7 @@ func (s *Set) buildHalves() error {
 type builder struct {
 	*Plan
 	task
+	needs   []Need
 	uneven  uint64 // the joins that need a floor
 	joins   []join
 	order   []int // of joins, each before those nested in it
@@ -108,7 +123,9 @@ func (b *builder) build(p *Plan, halves uint64) int {
 	b.placeGroups()
 	b.findTrees()
 	b.findUneven()
-	p.Separable = p.Separable && !p.Resized && len(p.Blocks) == 1 && len(p.Residuals)+len(p.Guesses)+len(p.Factors) == 0
+	if b.shared {
+		b.findNeeds()
+	}
 	return met
 }
 

@@ -111,7 +111,6 @@ func (b *builder) addOverlaps() {
 		if hub.Table != nil || !hub.Domain.HasOverlaps {
 			continue
 		}
-		b.Separable = false
 		var links [2]*catalog.Link
 		found := 0
 		for a := hub.FirstArc; a != None; a = b.Arcs[a].Next {
