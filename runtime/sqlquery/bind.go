@@ -40,14 +40,17 @@ const (
 // An error in the statement wraps [ErrUnsupported], [runtime.ErrUnknownName] or
 // [runtime.ErrInvalidQuery]. Any number of goroutines may call Bind on one Model.
 func Bind(m *runtime.Model, sql string) (*runtime.Query, error) {
-	if m == nil {
+	return (&binder{model: m}).bind(sql)
+}
+
+func (b *binder) bind(sql string) (*runtime.Query, error) {
+	if b.model == nil {
 		return nil, fmt.Errorf("%w: there is no model", runtime.ErrInvalidQuery)
 	}
 	statement, err := parse(sql)
 	if err != nil {
 		return nil, err
 	}
-	b := &binder{model: m}
 	b.names.Reader = reader{b}
 	result := b.statement(statement)
 	if b.err != nil {
@@ -86,7 +89,8 @@ type binder struct {
 	touched algebra.Rels // the tables whose columns have been named
 	params  int          // the highest parameter
 	steps   int
-	err     error
+	tracer
+	err error
 }
 
 // source is one occurrence of a table in the statement.

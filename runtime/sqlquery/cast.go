@@ -31,7 +31,7 @@ func (b *binder) elements(array *term) (elements []*term, ok bool) {
 	if !array.isText() {
 		return array.args, array.form == arrayTerm && b.spend(len(array.args))
 	}
-	values, ok := constant.ParseArray(array.value.Text)
+	values, ok := constant.ParseArray(array.value().Text)
 	for _, v := range values {
 		elements = append(elements, literal(v))
 	}
@@ -46,20 +46,23 @@ func (b *binder) castElement(node *pg.Node, arg *term) *term {
 	case arg.form == paramTerm, arg.isNullConstant():
 		return arg
 	case arg.isText() && name == "interval":
-		if interval, ok := constant.ParseInterval(arg.value.Text + " " + intervalField(modifiers)); ok {
+		if interval, ok := constant.ParseInterval(arg.value().Text + " " + intervalField(modifiers)); ok {
 			return &term{form: intervalTerm, interval: interval}
 		}
 	case arg.isText() && name == "uuid":
-		return literal(constant.Text(strings.ToLower(arg.value.Text)))
+		return b.derived(node, arg, func(v constant.Value) (constant.Value, error) { return constant.Text(strings.ToLower(v.Text)), nil })
 	case arg.isText() && !modelled: // perhaps an enum or a domain, which the column's type will read
 		return arg
 	case !modelled:
 	case arg.form == constantTerm:
-		v, err := arg.value.Cast(t)
-		if err == nil && len(modifiers) > 0 {
-			v, err = v.Fit(typeModifiers(modifiers))
-		}
-		return b.folded(node, v, err)
+		sizes := typeModifiers(modifiers)
+		return b.derived(node, arg, func(v constant.Value) (constant.Value, error) {
+			v, err := v.Cast(t)
+			if err != nil || len(sizes) == 0 {
+				return v, err
+			}
+			return v.Fit(sizes)
+		})
 	case arg.form == columnTerm && len(modifiers) == 0 && (arg.column.Type == t || arg.column.Type == schema.Integer && t == schema.Decimal):
 		return arg
 	}

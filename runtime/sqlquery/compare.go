@@ -20,7 +20,7 @@ func (b *binder) compare(node *pg.Node, left *term, op schema.Op, right *term) *
 	case !b.spend(1), left.isNullConstant(), right.isNullConstant():
 		return null()
 	case left.form == constantTerm && right.form == constantTerm:
-		v, err := constant.Compare(left.value, op, right.value)
+		v, err := constant.Compare(left.value(), op, right.value())
 		return b.folded(node, v, err)
 	case left.form == columnTerm && (right.form == columnTerm || right.isValue()):
 		t := compose(compareTerm, left, right)
@@ -28,9 +28,9 @@ func (b *binder) compare(node *pg.Node, left *term, op schema.Op, right *term) *
 		return t
 	case left.form == rowTerm && right.form == rowTerm:
 		return b.compareRows(node, left.args, op, right.args)
-	case left.isPredicate() && right.form == constantTerm && right.value.Type == schema.Boolean && op <= schema.NotEqual:
+	case left.isPredicate() && right.form == constantTerm && right.fixed.Type == schema.Boolean && op <= schema.NotEqual:
 		b.spend(left.weight)
-		return notIf((op == schema.Equal) != (right.value == constant.Bool(true)), left)
+		return notIf((op == schema.Equal) != (right.value() == constant.Bool(true)), left)
 	}
 	return opaque(node, compareShare(op), left, right).strictIn(left, right)
 }
@@ -165,7 +165,7 @@ func (b *binder) like(node *pg.Node, tested *term, in *scope) *term {
 	case pattern.isNullConstant() || escape.isNullConstant():
 		return null()
 	case tested.form == columnTerm && pattern.isText() && escape.isText():
-		t := b.match(node, tested, pattern.value.Text, escape.value.Text)
+		t := b.match(node, tested, pattern, escape.value().Text)
 		if t != nil {
 			return notIf(negated, t)
 		}
@@ -174,19 +174,27 @@ func (b *binder) like(node *pg.Node, tested *term, in *scope) *term {
 }
 
 // match returns "column LIKE pattern", or nil if that cannot be priced.
-func (b *binder) match(node *pg.Node, column *term, pattern, escape string) *term {
-	b.spend(len(pattern) / resolve.NamesPerStep)
-	p, err := constant.ParsePattern(pattern, escape)
-	fixed := literal(constant.Text(p.Fixed))
-	switch {
-	case err != nil:
+func (b *binder) match(node *pg.Node, column, pattern *term, escape string) *term {
+	b.spend(len(pattern.fixed.Text) / resolve.NamesPerStep)
+	p, err := constant.ParsePattern(pattern.fixed.Text, escape)
+	if err != nil {
 		b.invalidf("%v", err)
-	case p.Rest == "":
-		return b.compare(node, column, schema.Equal, fixed)
-	case p.IsPrefix():
-		return compose(prefixTerm, column, fixed)
 	}
-	return nil
+	if err != nil || p.Rest != "" && !p.IsPrefix() {
+		pattern.pin()
+		return nil
+	}
+	fixed := b.derived(node, pattern, func(v constant.Value) (constant.Value, error) {
+		other, err := constant.ParsePattern(v.Text, escape)
+		if err == nil && other.Rest != p.Rest {
+			err = constant.ErrNotFolded // it makes another condition
+		}
+		return constant.Text(other.Fixed), err
+	})
+	if p.Rest == "" {
+		return b.compare(node, column, schema.Equal, fixed)
+	}
+	return compose(prefixTerm, column, fixed)
 }
 
 func (b *binder) columnName(t *term) string { return b.sources[t.source].alias + "." + t.column.Name }

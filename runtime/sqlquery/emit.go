@@ -9,6 +9,7 @@ import (
 	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/runtime"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/sqlquery/internal/constant"
 )
 
@@ -110,11 +111,15 @@ func (e *emitter) col(t *term) runtime.Col {
 	return e.rels[t.source].Col(column)
 }
 
-func valueOf(t *term) runtime.Value {
+// valueOf returns the value that is to be the query's n-th from now.
+func (e *emitter) valueOf(t *term, n int) runtime.Value {
 	if t.form == paramTerm {
 		return runtime.Param(t.param)
 	}
-	return t.value.Runtime()
+	if t.origin != nil {
+		e.holes = append(e.holes, hole{len(logic.Of(e.q).Values) + n, t.origin})
+	}
+	return t.fixed.Runtime()
 }
 
 // test is what is asked of a term's three truth values. The zero test asks whether it is true.
@@ -143,7 +148,7 @@ func (e *emitter) cond(t *term, asked test) runtime.Cond {
 		}
 		return e.q.Or(conds...)
 	case constantTerm:
-		if t.value == constant.Bool(!asked.negated) || !t.value.Valid && asked.orNull {
+		if t.value() == constant.Bool(!asked.negated) || !t.fixed.Valid && asked.orNull {
 			return e.q.And()
 		}
 		return e.q.Or()
@@ -174,15 +179,15 @@ func (e *emitter) atom(t *term) runtime.Cond {
 	case t.form == isNullTerm:
 		return e.q.IsNull(col)
 	case t.form == prefixTerm:
-		return e.q.HasPrefix(col, valueOf(t.args[1]))
+		return e.q.HasPrefix(col, e.valueOf(t.args[1], 0))
 	case t.form == compareTerm && t.args[1].form == columnTerm:
 		return e.q.CompareColumns(col, t.op, e.col(t.args[1]))
 	case t.form == compareTerm:
-		return e.q.Compare(col, t.op, valueOf(t.args[1]))
+		return e.q.Compare(col, t.op, e.valueOf(t.args[1], 0))
 	}
 	values := make([]runtime.Value, len(t.args)-1)
 	for i, arg := range t.args[1:] {
-		values[i] = valueOf(arg)
+		values[i] = e.valueOf(arg, i)
 	}
 	return e.q.In(col, values...)
 }
@@ -213,6 +218,7 @@ func (e *emitter) assume(uses, strict algebra.Rels, share float64, text string) 
 func (e *emitter) text(node *pg.Node) string {
 	if _, known := e.texts[node]; !known && e.err == nil {
 		e.texts[node] = describe(node)
+		e.pinAll(node)
 	}
 	return e.texts[node]
 }

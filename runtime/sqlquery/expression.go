@@ -34,7 +34,7 @@ func (b *binder) expressions(nodes []*pg.Node, in *scope) []*term {
 func (b *binder) translate(node *pg.Node, in *scope) *term {
 	switch n := node.GetNode().(type) {
 	case *pg.Node_AConst:
-		return b.constant(node)
+		return b.trace(node, b.constant(node))
 	case *pg.Node_ParamRef:
 		return b.parameter(int(n.ParamRef.GetNumber()))
 	case *pg.Node_ColumnRef:
@@ -176,11 +176,11 @@ func (b *binder) operator(node *pg.Node, left *term, in *scope) *term {
 	}
 	switch {
 	case left.form == constantTerm && right.form == constantTerm && operatorShare(name) == otherShare:
-		v, err := constant.Apply(left.value, name, right.value)
-		return b.folded(node, v, err)
+		by := right.value()
+		return b.derived(node, left, func(v constant.Value) (constant.Value, error) { return constant.Apply(v, name, by) })
 	case left.form == constantTerm && right.form == intervalTerm:
-		v, err := left.value.Shift(name, right.interval)
-		return b.folded(node, v, err)
+		by := right.interval
+		return b.derived(node, left, func(v constant.Value) (constant.Value, error) { return v.Shift(name, by) })
 	}
 	return opaque(node, operatorShare(name), left, right).strictIn(left, right)
 }

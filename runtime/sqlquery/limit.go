@@ -65,7 +65,7 @@ func (b *binder) rowCount(rows *block, clause string, node *pg.Node, outer *scop
 		rows.notes = append(rows.notes, note{before: clause, node: node})
 		return neutral
 	}
-	v, err := t.value.Cast(schema.Integer)
+	v, err := t.value().Cast(schema.Integer)
 	switch {
 	case err != nil || v.Valid && v.Int64() < 0:
 		b.invalidf("%sneeds a whole number that is not negative, not %s", clause, describe(node))

@@ -36,7 +36,8 @@ type term struct {
 	args []*term
 	node *pg.Node // to name it in a warning
 
-	value    constant.Value
+	fixed    constant.Value // read it with value, unless only its type counts
+	origin   *origin
 	interval constant.Interval
 	param    int
 	source   int // of a column
@@ -51,7 +52,7 @@ type term struct {
 	weight  int          // the terms under it, a shared one counted at each use
 }
 
-func literal(v constant.Value) *term { return &term{form: constantTerm, value: v} }
+func literal(v constant.Value) *term { return &term{form: constantTerm, fixed: v} }
 
 func null() *term { return literal(constant.Value{}) }
 
@@ -100,9 +101,9 @@ func (t *term) strictIn(args ...*term) *term {
 	return t
 }
 
-func (t *term) isNullConstant() bool { return t.form == constantTerm && !t.value.Valid }
+func (t *term) isNullConstant() bool { return t.form == constantTerm && !t.fixed.Valid }
 
-func (t *term) isText() bool { return t.form == constantTerm && t.value.Type == schema.Text }
+func (t *term) isText() bool { return t.form == constantTerm && t.fixed.Type == schema.Text }
 
 // isValue reports whether a Query can compare a column with the term.
 func (t *term) isValue() bool { return t.form == constantTerm || t.form == paramTerm }

@@ -19,8 +19,8 @@ func (b *binder) condition(node *pg.Node, in *scope) *term {
 		return opaque(node, otherShare, t)
 	case t.form == opaqueTerm || t.isPredicate():
 		return t
-	case t.form == constantTerm && (t.isText() || !t.value.Valid || t.value.Type == schema.Boolean):
-		v, err := t.value.Cast(schema.Boolean)
+	case t.form == constantTerm && (t.isText() || !t.fixed.Valid || t.fixed.Type == schema.Boolean):
+		v, err := t.value().Cast(schema.Boolean)
 		return b.folded(node, v, err)
 	default:
 		b.invalidf("a condition must be boolean, and %s is not", describe(node))
@@ -59,7 +59,7 @@ func (b *binder) nullTest(node *pg.Node, t *term, negated bool) *term {
 	case t.form == columnTerm:
 		return notIf(negated, compose(isNullTerm, t))
 	case t.form == constantTerm:
-		return literal(constant.Bool(t.value.Valid == negated))
+		return literal(constant.Bool(t.fixed.Valid == negated))
 	case t.form == rowTerm: // both tests ask it of every value
 		tests := make([]*term, len(t.args))
 		for i, arg := range t.args {

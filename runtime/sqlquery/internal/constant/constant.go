@@ -45,8 +45,10 @@ func Text(v string) Value { return Value{valueset.Literal{Type: schema.Text, Tex
 
 // Number reads an integer or, failing that, a decimal.
 func Number(text string) (Value, error) {
-	if v, err := Text(text).Cast(schema.Integer); err == nil {
-		return v, nil
+	if !strings.Contains(text, ".") { // failing would allocate
+		if key, ok := value.Parse(schema.Integer, text); ok {
+			return keyed(schema.Integer, key), nil
+		}
 	}
 	return Text(text).Cast(schema.Decimal)
 }
@@ -69,6 +71,14 @@ func (v Value) Runtime() runtime.Value {
 		return runtime.Text(v.Text)
 	}
 	return runtime.Time(time.UnixMicro(v.widen(schema.Timestamp).Int64()))
+}
+
+// Comparand returns the literal that a Query keeps for Runtime's value.
+func (v Value) Comparand() valueset.Literal {
+	if v.Type == schema.Date {
+		return v.widen(schema.Timestamp).Literal
+	}
+	return v.Literal
 }
 
 // widen makes a decimal of an integer or a timestamp of a date, and keeps a value of type t.

@@ -20,6 +20,13 @@ func ParsePattern(pattern, escape string) (Pattern, error) {
 	if utf8.RuneCountInString(escape) > 1 {
 		return Pattern{}, errors.New("the ESCAPE of LIKE must be one character")
 	}
+	if escape == "" || !strings.Contains(pattern, escape) {
+		at := strings.IndexAny(pattern, "%_")
+		if at < 0 {
+			at = len(pattern)
+		}
+		return Pattern{pattern[:at], pattern[at:]}, nil
+	}
 	var fixed strings.Builder
 	escaped := false
 	for i, r := range pattern {
