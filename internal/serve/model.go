@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -19,8 +20,7 @@ type Model struct {
 	tried   os.FileInfo // the file that was last opened, well or not
 }
 
-// OpenModel opens the artifact at path and expands all of it, so that no request
-// waits for that, and the file may then be overwritten.
+// OpenModel opens the artifact at path and checks all of it, so that no request finds it corrupt.
 func OpenModel(path string, options ...runtime.Option) (*Model, error) {
 	m := &Model{path: path, options: append([]runtime.Option{runtime.Preload()}, options...)}
 	if err := m.load(); err != nil {
@@ -39,6 +39,7 @@ func (m *Model) load() error {
 	if old != nil {
 		_ = old.Close() // it only gives memory back
 	}
+	debug.FreeOSMemory() // what laying it out took
 	return nil
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// maxNames bounds a connection's memory of names; past it, it starts afresh.
+	// maxNames bounds a worker's memory of names; past it, it starts afresh.
 	maxNames = 4096
 	// maxNameBytes is far past any DBMS's limit. A longer name is unknown.
 	maxNameBytes = 1024

@@ -20,6 +20,8 @@ const (
 	writeTimeout = 2 * time.Second
 	// acceptPause is the wait after a failed accept, as when descriptors run out.
 	acceptPause = 100 * time.Millisecond
+	// keptBytes is the longest buffer that a connection keeps between requests.
+	keptBytes = 16 << 10
 )
 
 // Limits bound what clients may take of a server.
@@ -35,7 +37,7 @@ func DefaultLimits() Limits {
 	return Limits{RequestBytes: 1 << 20, Connections: 1000, Idle: 10 * time.Minute}
 }
 
-// Answerer fills in an empty reply. It serves one connection, one request at a time.
+// Answerer fills in an empty reply. It is given one request at a time, from any connection.
 type Answerer func(*protocol.Request, *protocol.Reply) error
 
 // Server speaks the protocol on behalf of a source of estimates.
@@ -55,6 +57,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) {
 		<-ctx.Done()
 		_ = listener.Close() // nothing is lost with it
 	})
+	workers := newPool(s.NewAnswerer)
 	places := make(chan struct{}, s.Limits.Connections)
 	for ctx.Err() == nil {
 		conn, err := listener.Accept()
@@ -65,7 +68,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) {
 		select {
 		case places <- struct{}{}:
 			running.Go(func() {
-				s.converse(ctx, direct(conn))
+				s.converse(ctx, direct(conn), workers)
 				<-places
 				_ = conn.Close() // every reply is written
 			})
@@ -84,20 +87,15 @@ func (s *Server) pause(ctx context.Context, err error) {
 }
 
 // converse answers requests until the client leaves, idles or breaks the framing.
-func (s *Server) converse(ctx context.Context, conn net.Conn) {
+func (s *Server) converse(ctx context.Context, conn net.Conn, workers *pool) {
 	defer context.AfterFunc(ctx, func() { _ = conn.SetReadDeadline(time.Now()) })()
 	defer func() {
 		if bug := recover(); bug != nil { // one request must not end every planner's connection
 			s.refuse(conn, fmt.Errorf("internal error: %v", bug))
 		}
 	}()
-	var (
-		reader  = bufio.NewReader(conn)
-		answer  = s.NewAnswerer()
-		request protocol.Request
-		reply   protocol.Reply
-		buffer  []byte
-	)
+	reader := bufio.NewReader(conn)
+	var buffer []byte
 	for {
 		err := conn.SetReadDeadline(time.Now().Add(s.Limits.Idle))
 		if err != nil || ctx.Err() != nil { // in this order, or the deadline could undo the one that ctx sets
@@ -113,18 +111,16 @@ func (s *Server) converse(ctx context.Context, conn net.Conn) {
 			}
 			return
 		}
-		reply.Reset()
-		err = request.Decode(body)
-		if err == nil {
-			err = answer(&request, &reply)
-		}
+		buffer, err = workers.answer(body)
 		if err != nil {
 			s.refuse(conn, err)
 			continue
 		}
-		buffer = reply.Append(body[:0])
 		if err := send(conn, buffer); err != nil {
 			return
+		}
+		if cap(buffer) > keptBytes {
+			buffer = nil
 		}
 	}
 }

@@ -194,7 +194,7 @@ func FuzzServer(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		header := binary.LittleEndian.AppendUint32([]byte("GLUE\x01\x00\x00\x00"), uint32(len(data)))
 		conn := &script{in: bytes.NewReader(slices.Concat(header, data, data))}
-		server.converse(t.Context(), conn)
+		server.converse(t.Context(), conn, newPool(server.NewAnswerer))
 		for first := true; first || conn.out.Len() > 0; first = false {
 			kind, body, err := protocol.ReadFrame(&conn.out, nil, protocol.MaxReply)
 			check(t, err)

@@ -14,7 +14,7 @@ import (
 // before the table is taken to have changed. That count is itself an estimate.
 const growthTolerance = 0.05
 
-// session turns one connection's requests into queries on one model.
+// session turns one worker's requests into queries on one model.
 type session struct {
 	names
 	query     *runtime.Query
