@@ -14,7 +14,7 @@ type modelFlags struct {
 
 func (f *modelFlags) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&f.noExtrapolation, "no-extrapolation", false, "take the data to be just as it was compiled, with no newer keys or dates")
-	flags.StringVar(&f.cacheDir, "cache-dir", "", "inflate the model into a file in `DIR`, which processes share")
+	flags.StringVar(&f.cacheDir, "cache-dir", "", "lay the model out in a file in `DIR`, which processes share")
 }
 
 func (f *modelFlags) options() []runtime.Option {

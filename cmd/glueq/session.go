@@ -39,6 +39,7 @@ type session struct {
 	modelPath  string
 	model      *runtime.Model
 	estimator  *runtime.Estimator
+	shapes     *sqlquery.Cache
 	statements []sqlfile.Statement
 	failed     bool // some statement could not be answered
 }
@@ -62,7 +63,7 @@ func withSession(flags *pflag.FlagSet, run func(*session) error) cli.Action {
 		if err != nil {
 			return err
 		}
-		s.estimator = s.model.NewEstimator()
+		s.estimator, s.shapes = s.model.NewEstimator(), sqlquery.NewCache(s.model, 0)
 		err = errors.Join(run(s), s.model.Close())
 		if err == nil && s.failed {
 			return cli.ErrReported
@@ -128,10 +129,10 @@ func (a answer) text() string {
 }
 
 // ask binds and estimates a statement, and writes its warnings and its failure to
-// standard error. The query is nil if it failed.
+// standard error. The query is nil if it failed, and lasts until the next is asked.
 func (s *session) ask(statement sqlfile.Statement) (answer, *runtime.Query) {
 	a := answer{Line: statement.Line, SQL: statement.SQL}
-	q, err := s.bind(statement.SQL)
+	q, err := s.withParams(s.shapes.Bind(statement.SQL))
 	var rows float64
 	if err == nil {
 		a.Warnings = q.Warnings()
@@ -152,8 +153,8 @@ func (s *session) ask(statement sqlfile.Statement) (answer, *runtime.Query) {
 	return a, q
 }
 
-func (s *session) bind(sql string) (*runtime.Query, error) {
-	q, err := sqlquery.Bind(s.model, sql)
+// withParams takes what binding a statement returned, and sets its parameters.
+func (s *session) withParams(q *runtime.Query, err error) (*runtime.Query, error) {
 	if err != nil {
 		return nil, err
 	}

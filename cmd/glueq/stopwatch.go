@@ -14,6 +14,8 @@ const (
 	minRounds = 5
 	// maxSamples bounds the memory for times, at 8 bytes each.
 	maxSamples = 1 << 22
+	// coldBytes is more than most processors' caches hold.
+	coldBytes = 64 << 20
 )
 
 // latency is the distribution, over queries, of each query's median time.
@@ -36,13 +38,17 @@ type stopwatch struct {
 	origin   time.Time
 	duration time.Duration // of one measurement
 	cost     float64       // the nanoseconds that it reads for doing nothing
+	ballast  []byte        // written before each call, to empty the caches
 }
 
-func newStopwatch(duration time.Duration) *stopwatch {
+func newStopwatch(duration time.Duration, cold bool) *stopwatch {
 	const readings = 10_000
 	w := &stopwatch{origin: time.Now(), duration: duration}
 	idle, _ := w.round(nil, readings, func(int) error { return nil }) // that operation cannot fail
 	w.cost = median(idle)
+	if cold {
+		w.ballast = make([]byte, coldBytes)
+	}
 	return w
 }
 
@@ -50,6 +56,10 @@ func newStopwatch(duration time.Duration) *stopwatch {
 // So between two runs on one query, all others pass through the processor's caches.
 func (w *stopwatch) round(times []float64, n int, op operation) ([]float64, error) {
 	for i := range n {
+		const cacheLine = 64
+		for at := 0; at < len(w.ballast); at += cacheLine {
+			w.ballast[at]++
+		}
 		start := time.Since(w.origin) // unlike time.Now, this reads just the monotonic clock
 		err := op(i)
 		took := time.Since(w.origin) - start
@@ -94,7 +104,7 @@ func (w *stopwatch) allocations(n int, op operation) (float64, error) {
 	var before, after goruntime.MemStats
 	for range rounds {
 		goruntime.ReadMemStats(&before)
-		if _, err := w.round(times, n, op); err != nil {
+		if _, err := (&stopwatch{}).round(times, n, op); err != nil {
 			return 0, err
 		}
 		goruntime.ReadMemStats(&after)

@@ -9,7 +9,7 @@ func TestStopwatchCyclesAndCountsAllocations(t *testing.T) {
 	const queries = 4
 	var kept []byte
 	calls := 0
-	l, err := newStopwatch(0).measure(queries, func(i int) error {
+	l, err := newStopwatch(0, false).measure(queries, func(i int) error {
 		if i != calls%queries {
 			return errors.New("the queries are out of turn")
 		}

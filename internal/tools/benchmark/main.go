@@ -43,6 +43,7 @@ var parts = []part{
 	{"accuracy", (*benchmark).accuracy},
 	{"latency", (*benchmark).latency},
 	{"artifacts", (*benchmark).artifacts},
+	{"memory", (*benchmark).memory},
 	{"planning", (*benchmark).planning},
 	{"kernel", (*benchmark).kernel},
 	{"tree", (*benchmark).tree},

@@ -36,7 +36,7 @@ func TestReport(t *testing.T) {
 	}
 	plot := filepath.Join(t.TempDir(), "plot.svg")
 	var out strings.Builder
-	args := []string{writePets(t), "--parts=hardware,accuracy,latency,artifacts,tree,plot", "--headline=main", "--duration=1ms", "--plot", plot}
+	args := []string{writePets(t), "--parts=hardware,accuracy,latency,artifacts,memory,tree,plot", "--headline=main", "--duration=1ms", "--plot", plot}
 	if err := run(t.Context(), args, &out); err != nil {
 		t.Fatal(err)
 	}
@@ -47,6 +47,7 @@ func TestReport(t *testing.T) {
 		`\| silent \| inf / inf / inf \(1 unanswered\) \|`,
 		`\| olap, auto \| [\d.]+ .s / [\d.]+ .s / 0 \|`,
 		`\| build \| file \| open \| plain file \| plain open \|`,
+		`\| pets \| [\d.]+ .iB \| [\d.]+ MiB \|`,
 		`\| pets main \| 1.000 / 1.000 / 1.000 \| 1.000 / 1.000 / 1.000 \|`,
 	} {
 		if !regexp.MustCompile(want).MatchString(out.String()) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -15,8 +14,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/klauspost/compress/zstd"
-
+	"github.com/glue-cardest/glue/internal/format/artifact"
+	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/sql/sqlfile"
 )
 
@@ -119,12 +118,14 @@ func (b *benchmark) model(ctx context.Context, r recipe) (*model, error) {
 
 // timing is what glueq bench reports.
 type timing struct {
-	P50     float64 `json:"p50_ns"`
-	P99     float64 `json:"p99_ns"`
-	Allocs  float64 `json:"allocs_per_op"`
-	NewPlan *timing `json:"new_plan"`
-	Kernel  string  `json:"kernel"`
-	Open    float64 `json:"open_ns"`
+	P50        float64 `json:"p50_ns"`
+	P99        float64 `json:"p99_ns"`
+	Allocs     float64 `json:"allocs_per_op"`
+	NewPlan    *timing `json:"new_plan"`
+	KnownShape *timing `json:"known_shape"`
+	FromSQL    *timing `json:"from_sql"`
+	First      float64 `json:"first_estimate_ns"`
+	Kernel     string  `json:"kernel"`
 }
 
 // evaluation is what glueq eval reports.
@@ -177,28 +178,28 @@ func (b *benchmark) evaluate(ctx context.Context, r recipe, suite string) ([]est
 	return report.Estimators, err
 }
 
-func (b *benchmark) time(ctx context.Context, p program, r recipe, suite string) (timing, error) {
+func (b *benchmark) time(ctx context.Context, p program, r recipe, suite string, flags ...string) (timing, error) {
 	m, err := b.model(ctx, r)
 	if err != nil {
 		return timing{}, err
 	}
-	return ask[timing](ctx, b, p, "bench", m.path, "--file", r.data.queries(suite), "--duration", b.duration.String())
+	return ask[timing](ctx, b, p, append([]string{"bench", m.path, "--file", r.data.queries(suite), "--duration", b.duration.String()}, flags...)...)
 }
 
-// form is the size of an artifact, and the time to open it.
+// form is the size of an artifact, and the time to open it and estimate once.
 type form struct {
 	bytes int64
 	open  float64
 }
 
-// forms measures a model as it was built, and then inflated.
+// forms measures a model as it was built, and in its plain form.
 func (b *benchmark) forms(ctx context.Context, d *dataSet, m *model) (forms []form, err error) {
 	statements, err := readSuite(d.queries(d.suites[0]))
 	if err != nil {
 		return nil, err
 	}
 	plain, query := m.path+".plain", m.path+".sql" // glueq bench needs some query
-	if err := errors.Join(inflate(m.path, plain), os.WriteFile(query, []byte(statements[0].SQL), 0o600)); err != nil {
+	if err := errors.Join(layOut(m.path, plain), os.WriteFile(query, []byte(statements[0].SQL), 0o600)); err != nil {
 		return nil, err
 	}
 	for _, path := range []string{m.path, plain} {
@@ -210,23 +211,18 @@ func (b *benchmark) forms(ctx context.Context, d *dataSet, m *model) (forms []fo
 		if err != nil {
 			return nil, err
 		}
-		forms = append(forms, form{info.Size(), t.Open})
+		forms = append(forms, form{info.Size(), t.First})
 	}
 	return forms, os.Remove(plain)
 }
 
-func inflate(from, to string) error {
-	compressed, err := os.ReadFile(from)
+func layOut(from, to string) error {
+	file, err := artifact.Open(from, artifact.Options{})
 	if err != nil {
 		return err
 	}
-	decoder, err := zstd.NewReader(bytes.NewReader(compressed))
-	if err != nil {
-		return err
-	}
-	defer decoder.Close()
-	plain, err := io.ReadAll(decoder)
-	if err != nil {
+	plain, err := file.Plain(catalog.LayOut)
+	if err := errors.Join(err, file.Close()); err != nil {
 		return err
 	}
 	return os.WriteFile(to, plain, 0o600)

@@ -43,7 +43,7 @@ func (b *benchmark) planning(ctx context.Context) (err error) {
 		}
 	}
 	return b.section(title, "Medians over the queries. PostgreSQL's is `EXPLAIN`'s planning time, which covers choosing a whole plan, "+
-		"with an index on each foreign key. Glue's starts from a bound query; with a new plan it also works out the query's joins.", grids...)
+		"with an index on each foreign key. Glue's starts from each of `glueq bench`'s starting points; cold, the processor's caches are emptied before each estimate.", grids...)
 }
 
 func (b *benchmark) comparePlanning(ctx context.Context, cluster *pgtest.Cluster, database string, d *dataSet) (_ *grid, err error) {
@@ -62,17 +62,32 @@ func (b *benchmark) comparePlanning(ctx context.Context, cluster *pgtest.Cluster
 	g := newGrid(d.name + " " + b.headline)
 	g.set("PostgreSQL "+conn.PgConn().ParameterStatus("server_version"), "median", figures.Nanoseconds(native))
 	for _, preset := range b.presets {
-		t, err := b.time(ctx, glueq, recipe{d, preset, autoLeaf, gluec}, b.headline)
+		r := recipe{d, preset, autoLeaf, gluec}
+		warm, err := b.time(ctx, glueq, r, b.headline)
 		if err != nil {
 			return nil, err
 		}
-		row := "Glue " + preset
-		g.set(row, "median", figures.Nanoseconds(t.P50))
-		g.set(row, "PostgreSQL ÷ median", ratio(native, t.P50))
-		g.set(row, "with a new plan", figures.Nanoseconds(t.NewPlan.P50))
-		g.set(row, "PostgreSQL ÷ new plan", ratio(native, t.NewPlan.P50))
+		var cold timing
+		if preset == defaultPreset {
+			if cold, err = b.time(ctx, glueq, r, b.headline, "--cold"); err != nil {
+				return nil, err
+			}
+		}
+		for i, start := range []string{"new text", "known shape", "new plan", "bound query"} {
+			row, t := "Glue "+preset+", "+start, warm.from(i)
+			g.set(row, "median", figures.Nanoseconds(t.P50))
+			g.set(row, "PostgreSQL ÷ median", ratio(native, t.P50))
+			g.set(row, "p99", figures.Nanoseconds(t.P99))
+			if preset == defaultPreset {
+				g.set(row, "cold median", figures.Nanoseconds(cold.from(i).P50))
+			}
+		}
 	}
 	return g, nil
+}
+
+func (t *timing) from(start int) *timing {
+	return []*timing{t.FromSQL, t.KnownShape, t.NewPlan, t}[start]
 }
 
 // planningTime returns the median, over a suite's queries, of each one's median

@@ -90,7 +90,7 @@ func (b *benchmark) artifacts(ctx context.Context) error {
 		}
 		grids = append(grids, g)
 	}
-	return b.section("Artifacts", "One run of `gluec build`, and the median time to open a file that the system has cached.", grids...)
+	return b.section("Artifacts", "One run of `gluec build`, and the median time to open a file that the system has cached and estimate one statement.", grids...)
 }
 
 // eachDefault fills a grid with a row for each suite of each data set.
