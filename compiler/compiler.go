@@ -2,7 +2,8 @@
 // artifact, which package runtime estimates from. It needs cgo, for the SQL parser.
 //
 // Its functions use all cores, and may be called from several goroutines. The
-// same rows, schema, workload and options give the same bytes.
+// same rows, schema, workload and options give the same bytes, but for a server's
+// identity and the time at which it was read.
 package compiler
 
 import (
@@ -14,6 +15,7 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/pass/guide"
 	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
+	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -37,6 +39,9 @@ type compilation struct {
 	settings settings
 	declared []keys.Declared
 	excluded [][]bool
+
+	origin     *fbs.OriginT     // of a server
+	identities []*fbs.IdentityT // of its tables
 
 	db     *dataset.Database
 	graph  *keys.Graph

@@ -19,7 +19,7 @@ func (c *compilation) skeleton(ctx context.Context, l *count.Layout) (*fbs.Model
 	if err != nil {
 		return nil, err
 	}
-	m := &fbs.ModelT{Recipe: string(recipe), Relations: make([]*fbs.RelationT, len(l.Tables))}
+	m := &fbs.ModelT{Recipe: string(recipe), Origin: c.origin, Relations: make([]*fbs.RelationT, len(l.Tables))}
 	for _, n := range c.guide.Forest {
 		m.Tree = append(m.Tree, &fbs.TreeNodeT{
 			Relation: int32(n.Table), Left: uint32(max(n.Left, 0)), Right: uint32(max(n.Right, 0)), Dependence: float32(n.Dependence), Cost: float32(n.Cost),
@@ -54,7 +54,10 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 	if len(r.Sizes) > 1 {
 		r.Division = l.Divisions[index].Freeze(t.Columns)
 	}
-	clustering := l.Clustering(index)
+	if c.identities != nil {
+		r.Identity = c.identities[index]
+	}
+	clustering, ascents := l.Clustering(index), count.Ascents(t)
 	for i, column := range t.Columns {
 		frozen := &fbs.ColumnT{Name: declared.Columns[i].Name, Kind: byte(column.Type), Distinct: uint32(column.Len())}
 		for _, code := range column.Codes {
@@ -64,6 +67,12 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 		}
 		if !c.isExact() && slices.ContainsFunc(clustering[i], func(b byte) bool { return b > 0 }) {
 			frozen.Clustering = clustering[i]
+		}
+		if !c.excluded[index][i] {
+			frozen.Ascent, frozen.Stride = ascents[i].Share, ascents[i].Stride
+			if key := l.WholeKey(index, i); key != nil && (!key.IsIdentity() || key.Distinct < key.Domain.Keys) { // or else the directory is one
+				frozen.Profile = count.Profile(column)
+			}
 		}
 		r.Columns = append(r.Columns, frozen)
 	}

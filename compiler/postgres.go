@@ -27,7 +27,7 @@ func (c *compilation) openServer(ctx context.Context) (source.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.schema = src.Schema
+	c.schema, c.origin, c.identities = src.Schema, src.Origin, src.Identities
 	for _, note := range src.Notes {
 		c.warn(note)
 	}

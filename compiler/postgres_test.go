@@ -10,6 +10,7 @@ import (
 	"testing/fstest"
 
 	"github.com/glue-cardest/glue/compiler"
+	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/internal/testing/pgtest"
 	"github.com/glue-cardest/glue/internal/testing/shop"
 )
@@ -43,7 +44,7 @@ func artifactOf(t *testing.T, source string, o compiler.Options) []byte {
 	return result.Artifact
 }
 
-func TestServerAndFolderGiveTheSameArtifact(t *testing.T) {
+func TestServerAndFolderGiveTheSameModel(t *testing.T) {
 	cluster := pgtest.New(t, pgtest.Options{Settings: map[string]string{
 		"DateStyle": "German", "TimeZone": "Asia/Kolkata", "extra_float_digits": "-5",
 	}})
@@ -62,8 +63,19 @@ func TestServerAndFolderGiveTheSameArtifact(t *testing.T) {
 		if err := cluster.Load(t.Context(), database, c.folder); err != nil {
 			t.Fatal(err)
 		}
-		if !bytes.Equal(artifactOf(t, cluster.URL(database), compiler.Options{Schema: c.schema}), artifactOf(t, c.folder, compiler.Options{})) {
-			t.Errorf("%s: the server and the folder give different artifacts", database)
+		served := must(artifact.Load(artifactOf(t, cluster.URL(database), compiler.Options{Schema: c.schema}))).Model
+		if o := served.Origin; o.System == 0 || o.Database == 0 || o.ReadAt == 0 {
+			t.Errorf("%s: the origin is %+v", database, o)
+		}
+		served.Origin = nil
+		for _, r := range served.Relations {
+			if r.Identity.Oid == 0 || r.Identity.NextXid == 0 || len(r.Identity.Numbers) != len(r.Columns) {
+				t.Errorf("%s: the identity of %s is %+v", database, r.Name, r.Identity)
+			}
+			r.Identity = nil
+		}
+		if !bytes.Equal(must(artifact.Encode(served, false)), must(artifact.Encode(must(artifact.Load(artifactOf(t, c.folder, compiler.Options{}))).Model, false))) {
+			t.Errorf("%s: the server and the folder give different models", database)
 		}
 	}
 }

@@ -598,6 +598,9 @@ type ColumnT struct {
 	Histogram  *HistogramT `json:"histogram"`
 	Sample     []byte      `json:"sample"`
 	Clustering []byte      `json:"clustering"`
+	Ascent     byte        `json:"ascent"`
+	Stride     float32     `json:"stride"`
+	Profile    *HistogramT `json:"profile"`
 }
 
 func (t *ColumnT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -614,6 +617,7 @@ func (t *ColumnT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	if t.Clustering != nil {
 		clusteringOffset = builder.CreateByteString(t.Clustering)
 	}
+	profileOffset := t.Profile.Pack(builder)
 	ColumnStart(builder)
 	ColumnAddName(builder, nameOffset)
 	ColumnAddKind(builder, t.Kind)
@@ -625,6 +629,9 @@ func (t *ColumnT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	ColumnAddHistogram(builder, histogramOffset)
 	ColumnAddSample(builder, sampleOffset)
 	ColumnAddClustering(builder, clusteringOffset)
+	ColumnAddAscent(builder, t.Ascent)
+	ColumnAddStride(builder, t.Stride)
+	ColumnAddProfile(builder, profileOffset)
 	return ColumnEnd(builder)
 }
 
@@ -639,6 +646,9 @@ func (rcv *Column) UnPackTo(t *ColumnT) {
 	t.Histogram = rcv.Histogram(nil).UnPack()
 	t.Sample = rcv.SampleBytes()
 	t.Clustering = rcv.ClusteringBytes()
+	t.Ascent = rcv.Ascent()
+	t.Stride = rcv.Stride()
+	t.Profile = rcv.Profile(nil).UnPack()
 }
 
 func (rcv *Column) UnPack() *ColumnT {
@@ -846,8 +856,51 @@ func (rcv *Column) MutateClustering(j int, n byte) bool {
 	return false
 }
 
+// / The share of new rows that pass its greatest value, 0 to 255, and how far that
+// / value moves, as a key, while the table grows by its own size.
+func (rcv *Column) Ascent() byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(24))
+	if o != 0 {
+		return rcv._tab.GetByte(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+// / The share of new rows that pass its greatest value, 0 to 255, and how far that
+// / value moves, as a key, while the table grows by its own size.
+func (rcv *Column) MutateAscent(n byte) bool {
+	return rcv._tab.MutateByteSlot(24, n)
+}
+
+func (rcv *Column) Stride() float32 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(26))
+	if o != 0 {
+		return rcv._tab.GetFloat32(o + rcv._tab.Pos)
+	}
+	return 0.0
+}
+
+func (rcv *Column) MutateStride(n float32) bool {
+	return rcv._tab.MutateFloat32Slot(26, n)
+}
+
+// / For a key: its own rows in a few buckets and one region, to tell drift by.
+func (rcv *Column) Profile(obj *Histogram) *Histogram {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(28))
+	if o != 0 {
+		x := rcv._tab.Indirect(o + rcv._tab.Pos)
+		if obj == nil {
+			obj = new(Histogram)
+		}
+		obj.Init(rcv._tab.Bytes, x)
+		return obj
+	}
+	return nil
+}
+
+// / For a key: its own rows in a few buckets and one region, to tell drift by.
 func ColumnStart(builder *flatbuffers.Builder) {
-	builder.StartObject(10)
+	builder.StartObject(13)
 }
 func ColumnAddName(builder *flatbuffers.Builder, name flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(0, flatbuffers.UOffsetT(name), 0)
@@ -884,6 +937,15 @@ func ColumnAddClustering(builder *flatbuffers.Builder, clustering flatbuffers.UO
 }
 func ColumnStartClusteringVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(1, numElems, 1)
+}
+func ColumnAddAscent(builder *flatbuffers.Builder, ascent byte) {
+	builder.PrependByteSlot(10, ascent, 0)
+}
+func ColumnAddStride(builder *flatbuffers.Builder, stride float32) {
+	builder.PrependFloat32Slot(11, stride, 0.0)
+}
+func ColumnAddProfile(builder *flatbuffers.Builder, profile flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(12, flatbuffers.UOffsetT(profile), 0)
 }
 func ColumnEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
@@ -1509,6 +1571,152 @@ func UniqueKeyEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
 }
 
+// / What a table was on the server that it was read from.
+type IdentityT struct {
+	Oid     uint32   `json:"oid"`
+	Numbers []uint16 `json:"numbers"`
+	NextXid uint64   `json:"next_xid"`
+}
+
+func (t *IdentityT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
+	if t == nil {
+		return 0
+	}
+	numbersOffset := flatbuffers.UOffsetT(0)
+	if t.Numbers != nil {
+		numbersLength := len(t.Numbers)
+		IdentityStartNumbersVector(builder, numbersLength)
+		for j := numbersLength - 1; j >= 0; j-- {
+			builder.PrependUint16(t.Numbers[j])
+		}
+		numbersOffset = builder.EndVector(numbersLength)
+	}
+	IdentityStart(builder)
+	IdentityAddOid(builder, t.Oid)
+	IdentityAddNumbers(builder, numbersOffset)
+	IdentityAddNextXid(builder, t.NextXid)
+	return IdentityEnd(builder)
+}
+
+func (rcv *Identity) UnPackTo(t *IdentityT) {
+	t.Oid = rcv.Oid()
+	numbersLength := rcv.NumbersLength()
+	t.Numbers = make([]uint16, numbersLength)
+	for j := 0; j < numbersLength; j++ {
+		t.Numbers[j] = rcv.Numbers(j)
+	}
+	t.NextXid = rcv.NextXid()
+}
+
+func (rcv *Identity) UnPack() *IdentityT {
+	if rcv == nil {
+		return nil
+	}
+	t := &IdentityT{}
+	rcv.UnPackTo(t)
+	return t
+}
+
+type Identity struct {
+	_tab flatbuffers.Table
+}
+
+func GetRootAsIdentity(buf []byte, offset flatbuffers.UOffsetT) *Identity {
+	n := flatbuffers.GetUOffsetT(buf[offset:])
+	x := &Identity{}
+	x.Init(buf, n+offset)
+	return x
+}
+
+func GetSizePrefixedRootAsIdentity(buf []byte, offset flatbuffers.UOffsetT) *Identity {
+	n := flatbuffers.GetUOffsetT(buf[offset+flatbuffers.SizeUint32:])
+	x := &Identity{}
+	x.Init(buf, n+offset+flatbuffers.SizeUint32)
+	return x
+}
+
+func (rcv *Identity) Init(buf []byte, i flatbuffers.UOffsetT) {
+	rcv._tab.Bytes = buf
+	rcv._tab.Pos = i
+}
+
+func (rcv *Identity) Table() flatbuffers.Table {
+	return rcv._tab
+}
+
+func (rcv *Identity) Oid() uint32 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(4))
+	if o != 0 {
+		return rcv._tab.GetUint32(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+func (rcv *Identity) MutateOid(n uint32) bool {
+	return rcv._tab.MutateUint32Slot(4, n)
+}
+
+// / Each column's number in the server's catalog.
+func (rcv *Identity) Numbers(j int) uint16 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(6))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.GetUint16(a + flatbuffers.UOffsetT(j*2))
+	}
+	return 0
+}
+
+func (rcv *Identity) NumbersLength() int {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(6))
+	if o != 0 {
+		return rcv._tab.VectorLen(o)
+	}
+	return 0
+}
+
+// / Each column's number in the server's catalog.
+func (rcv *Identity) MutateNumbers(j int, n uint16) bool {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(6))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.MutateUint16(a+flatbuffers.UOffsetT(j*2), n)
+	}
+	return false
+}
+
+// / The first transaction that had not begun when its rows were read.
+func (rcv *Identity) NextXid() uint64 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
+	if o != 0 {
+		return rcv._tab.GetUint64(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+// / The first transaction that had not begun when its rows were read.
+func (rcv *Identity) MutateNextXid(n uint64) bool {
+	return rcv._tab.MutateUint64Slot(8, n)
+}
+
+func IdentityStart(builder *flatbuffers.Builder) {
+	builder.StartObject(3)
+}
+func IdentityAddOid(builder *flatbuffers.Builder, oid uint32) {
+	builder.PrependUint32Slot(0, oid, 0)
+}
+func IdentityAddNumbers(builder *flatbuffers.Builder, numbers flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(1, flatbuffers.UOffsetT(numbers), 0)
+}
+func IdentityStartNumbersVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
+	return builder.StartVector(2, numElems, 2)
+}
+func IdentityAddNextXid(builder *flatbuffers.Builder, nextXid uint64) {
+	builder.PrependUint64Slot(2, nextXid, 0)
+}
+func IdentityEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
+	return builder.EndObject()
+}
+
 type RelationT struct {
 	Space       string        `json:"space"`
 	Name        string        `json:"name"`
@@ -1523,6 +1731,7 @@ type RelationT struct {
 	Sums        []*SumT       `json:"sums"`
 	Sampled     []uint32      `json:"sampled"`
 	Pairs       []byte        `json:"pairs"`
+	Identity    *IdentityT    `json:"identity"`
 }
 
 func (t *RelationT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -1606,6 +1815,7 @@ func (t *RelationT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	if t.Pairs != nil {
 		pairsOffset = builder.CreateByteString(t.Pairs)
 	}
+	identityOffset := t.Identity.Pack(builder)
 	RelationStart(builder)
 	RelationAddSpace(builder, spaceOffset)
 	RelationAddName(builder, nameOffset)
@@ -1620,6 +1830,7 @@ func (t *RelationT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	RelationAddSums(builder, sumsOffset)
 	RelationAddSampled(builder, sampledOffset)
 	RelationAddPairs(builder, pairsOffset)
+	RelationAddIdentity(builder, identityOffset)
 	return RelationEnd(builder)
 }
 
@@ -1667,6 +1878,7 @@ func (rcv *Relation) UnPackTo(t *RelationT) {
 		t.Sampled[j] = rcv.Sampled(j)
 	}
 	t.Pairs = rcv.PairsBytes()
+	t.Identity = rcv.Identity(nil).UnPack()
 }
 
 func (rcv *Relation) UnPack() *RelationT {
@@ -1943,8 +2155,21 @@ func (rcv *Relation) MutatePairs(j int, n byte) bool {
 	return false
 }
 
+func (rcv *Relation) Identity(obj *Identity) *Identity {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(30))
+	if o != 0 {
+		x := rcv._tab.Indirect(o + rcv._tab.Pos)
+		if obj == nil {
+			obj = new(Identity)
+		}
+		obj.Init(rcv._tab.Bytes, x)
+		return obj
+	}
+	return nil
+}
+
 func RelationStart(builder *flatbuffers.Builder) {
-	builder.StartObject(13)
+	builder.StartObject(14)
 }
 func RelationAddSpace(builder *flatbuffers.Builder, space flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(0, flatbuffers.UOffsetT(space), 0)
@@ -2005,6 +2230,9 @@ func RelationAddPairs(builder *flatbuffers.Builder, pairs flatbuffers.UOffsetT) 
 }
 func RelationStartPairsVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(1, numElems, 1)
+}
+func RelationAddIdentity(builder *flatbuffers.Builder, identity flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(13, flatbuffers.UOffsetT(identity), 0)
 }
 func RelationEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
@@ -3104,6 +3332,124 @@ func TreeNodeEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
 }
 
+// / The database on a server that a model was read from.
+type OriginT struct {
+	System   uint64 `json:"system"`
+	Database uint32 `json:"database"`
+	ReadAt   int64  `json:"read_at"`
+}
+
+func (t *OriginT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
+	if t == nil {
+		return 0
+	}
+	OriginStart(builder)
+	OriginAddSystem(builder, t.System)
+	OriginAddDatabase(builder, t.Database)
+	OriginAddReadAt(builder, t.ReadAt)
+	return OriginEnd(builder)
+}
+
+func (rcv *Origin) UnPackTo(t *OriginT) {
+	t.System = rcv.System()
+	t.Database = rcv.Database()
+	t.ReadAt = rcv.ReadAt()
+}
+
+func (rcv *Origin) UnPack() *OriginT {
+	if rcv == nil {
+		return nil
+	}
+	t := &OriginT{}
+	rcv.UnPackTo(t)
+	return t
+}
+
+type Origin struct {
+	_tab flatbuffers.Table
+}
+
+func GetRootAsOrigin(buf []byte, offset flatbuffers.UOffsetT) *Origin {
+	n := flatbuffers.GetUOffsetT(buf[offset:])
+	x := &Origin{}
+	x.Init(buf, n+offset)
+	return x
+}
+
+func GetSizePrefixedRootAsOrigin(buf []byte, offset flatbuffers.UOffsetT) *Origin {
+	n := flatbuffers.GetUOffsetT(buf[offset+flatbuffers.SizeUint32:])
+	x := &Origin{}
+	x.Init(buf, n+offset+flatbuffers.SizeUint32)
+	return x
+}
+
+func (rcv *Origin) Init(buf []byte, i flatbuffers.UOffsetT) {
+	rcv._tab.Bytes = buf
+	rcv._tab.Pos = i
+}
+
+func (rcv *Origin) Table() flatbuffers.Table {
+	return rcv._tab
+}
+
+// / The cluster's system identifier, which its standbys share, or 0 if it was not to be had.
+func (rcv *Origin) System() uint64 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(4))
+	if o != 0 {
+		return rcv._tab.GetUint64(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+// / The cluster's system identifier, which its standbys share, or 0 if it was not to be had.
+func (rcv *Origin) MutateSystem(n uint64) bool {
+	return rcv._tab.MutateUint64Slot(4, n)
+}
+
+// / The database's OID.
+func (rcv *Origin) Database() uint32 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(6))
+	if o != 0 {
+		return rcv._tab.GetUint32(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+// / The database's OID.
+func (rcv *Origin) MutateDatabase(n uint32) bool {
+	return rcv._tab.MutateUint32Slot(6, n)
+}
+
+// / When it was last read, in seconds since 1970.
+func (rcv *Origin) ReadAt() int64 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
+	if o != 0 {
+		return rcv._tab.GetInt64(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+// / When it was last read, in seconds since 1970.
+func (rcv *Origin) MutateReadAt(n int64) bool {
+	return rcv._tab.MutateInt64Slot(8, n)
+}
+
+func OriginStart(builder *flatbuffers.Builder) {
+	builder.StartObject(3)
+}
+func OriginAddSystem(builder *flatbuffers.Builder, system uint64) {
+	builder.PrependUint64Slot(0, system, 0)
+}
+func OriginAddDatabase(builder *flatbuffers.Builder, database uint32) {
+	builder.PrependUint32Slot(1, database, 0)
+}
+func OriginAddReadAt(builder *flatbuffers.Builder, readAt int64) {
+	builder.PrependInt64Slot(2, readAt, 0)
+}
+func OriginEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
+	return builder.EndObject()
+}
+
 type ModelT struct {
 	Version   uint32       `json:"version"`
 	Checksum  uint64       `json:"checksum"`
@@ -3113,6 +3459,7 @@ type ModelT struct {
 	Shapes    []*ShapeT    `json:"shapes"`
 	Tree      []*TreeNodeT `json:"tree"`
 	Recipe    string       `json:"recipe"`
+	Origin    *OriginT     `json:"origin"`
 }
 
 func (t *ModelT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -3185,6 +3532,7 @@ func (t *ModelT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 		treeOffset = builder.EndVector(treeLength)
 	}
 	recipeOffset := builder.CreateString(t.Recipe)
+	originOffset := t.Origin.Pack(builder)
 	ModelStart(builder)
 	ModelAddVersion(builder, t.Version)
 	ModelAddChecksum(builder, t.Checksum)
@@ -3194,6 +3542,7 @@ func (t *ModelT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	ModelAddShapes(builder, shapesOffset)
 	ModelAddTree(builder, treeOffset)
 	ModelAddRecipe(builder, recipeOffset)
+	ModelAddOrigin(builder, originOffset)
 	return ModelEnd(builder)
 }
 
@@ -3236,6 +3585,7 @@ func (rcv *Model) UnPackTo(t *ModelT) {
 		t.Tree[j] = x.UnPack()
 	}
 	t.Recipe = string(rcv.Recipe())
+	t.Origin = rcv.Origin(nil).UnPack()
 }
 
 func (rcv *Model) UnPack() *ModelT {
@@ -3410,8 +3760,23 @@ func (rcv *Model) Recipe() []byte {
 }
 
 // / The schema, workload and options that an update starts from, as JSON.
+// / Absent from a model of files.
+func (rcv *Model) Origin(obj *Origin) *Origin {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(20))
+	if o != 0 {
+		x := rcv._tab.Indirect(o + rcv._tab.Pos)
+		if obj == nil {
+			obj = new(Origin)
+		}
+		obj.Init(rcv._tab.Bytes, x)
+		return obj
+	}
+	return nil
+}
+
+// / Absent from a model of files.
 func ModelStart(builder *flatbuffers.Builder) {
-	builder.StartObject(8)
+	builder.StartObject(9)
 }
 func ModelAddVersion(builder *flatbuffers.Builder, version uint32) {
 	builder.PrependUint32Slot(0, version, 0)
@@ -3451,6 +3816,9 @@ func ModelStartTreeVector(builder *flatbuffers.Builder, numElems int) flatbuffer
 }
 func ModelAddRecipe(builder *flatbuffers.Builder, recipe flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(7, flatbuffers.UOffsetT(recipe), 0)
+}
+func ModelAddOrigin(builder *flatbuffers.Builder, origin flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(8, flatbuffers.UOffsetT(origin), 0)
 }
 func ModelEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()

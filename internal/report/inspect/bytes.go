@@ -146,6 +146,7 @@ func (s *scales) addTable(table uint32, t *fbs.RelationT) {
 		s.addHistogram(table, valuesPart, histogramsPart, c.Histogram)
 		s.add(table, samplesPart, c.Sample)
 		s.add(table, statisticsPart, c.Clustering)
+		s.addHistogram(table, statisticsPart, statisticsPart, c.Profile)
 	}
 }
 

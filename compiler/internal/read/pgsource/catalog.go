@@ -35,6 +35,7 @@ func (r *relation) sql() string { return pgx.Identifier{r.Namespace, r.Name}.San
 
 type column struct {
 	Table    uint32
+	Number   int16
 	Name     string
 	Type     string // the catalog's name of its base type: "text" for an enum, "" for a row or a range
 	Declared string // the type as SQL spells it
@@ -46,7 +47,7 @@ const columnsQuery = `WITH RECURSIVE typed AS (
 		FROM pg_attribute WHERE attrelid = ANY ($1) AND attnum > 0 AND NOT attisdropped
 	UNION ALL
 		SELECT attrelid, attnum, attname, declared, typbasetype FROM typed JOIN pg_type t ON t.oid = base WHERE typtype = 'd')
-	SELECT attrelid, attname, CASE typtype WHEN 'b' THEN typname::text WHEN 'e' THEN 'text' ELSE '' END, declared,
+	SELECT attrelid, attnum, attname, CASE typtype WHEN 'b' THEN typname::text WHEN 'e' THEN 'text' ELSE '' END, declared,
 		coalesce(has_column_privilege(attrelid, attnum, 'SELECT'), false)
 	FROM typed JOIN pg_type t ON t.oid = base WHERE typtype <> 'd'
 	ORDER BY attrelid, attnum`

@@ -13,6 +13,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -48,8 +49,12 @@ type Source struct {
 	Schema *schema.Schema
 	// Notes say what was left out of it.
 	Notes []string
+	// Origin and Identities, by table, say what is read.
+	Origin     *fbs.OriginT
+	Identities []*fbs.IdentityT
 
 	queries map[string]string // the SELECT of each table, by tableKey
+	nextXID uint64
 	mu      sync.Mutex
 	conn    *pgx.Conn
 }
@@ -75,6 +80,9 @@ func Open(ctx context.Context, url string, o Options) (*Source, error) {
 func (s *Source) prepare(ctx context.Context, o Options) error {
 	if _, err := s.conn.Exec(ctx, begin); err != nil {
 		return fmt.Errorf("cannot start a snapshot: %w", err)
+	}
+	if err := s.readOrigin(ctx); err != nil {
+		return err
 	}
 	relations, err := readRelations(ctx, s.conn)
 	if err != nil {
@@ -106,8 +114,10 @@ func (s *Source) hold(ctx context.Context, relations []*relation) error {
 
 // plan records how to read a table: from some columns of a relation.
 func (s *Source) plan(t *schema.Table, r *relation, columns []column) {
-	list := make([]string, len(columns))
+	list, identity := make([]string, len(columns)), &fbs.IdentityT{Oid: r.OID, NextXid: s.nextXID}
+	s.Identities = append(s.Identities, identity)
 	for i, c := range columns {
+		identity.Numbers = append(identity.Numbers, uint16(c.Number))
 		list[i] = (pgx.Identifier{c.Name}).Sanitize()
 		if c.Type == "bpchar" {
 			list[i] += "::text" // drops the padding, which comparisons ignore
