@@ -53,7 +53,7 @@ func Ascents(t *dataset.Table) []Ascent {
 			past += indicator(code > greatest)
 		}
 		if greatest > 0 && past >= max(2, leastAscent*newest) {
-			ascents[i] = Ascent{byte(math.Round(255 * past / newest)), float32(span(c, greatest) * float64(older) / newest)}
+			ascents[i] = Ascent{byte(math.Round(255 * past / newest)), float32(span(c, greatest) * float64(t.Rows) / newest)}
 		}
 	}
 	return ascents

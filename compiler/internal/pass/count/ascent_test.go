@@ -32,8 +32,8 @@ func TestAscents(t *testing.T) {
 		columns []*dataset.Column
 		want    []Ascent
 	}{
-		"by a serial number":  {[]*dataset.Column{scattered, serial, day, halfNew}, []Ascent{{}, {255, 1800}, {255, 90}, {128, 900}}},
-		"by the latest date":  {[]*dataset.Column{halfNew, day}, []Ascent{{128, 900}, {255, 90}}},
+		"by a serial number":  {[]*dataset.Column{scattered, serial, day, halfNew}, []Ascent{{}, {255, 2000}, {255, 100}, {128, 1000}}},
+		"by the latest date":  {[]*dataset.Column{halfNew, day}, []Ascent{{128, 1000}, {255, 100}}},
 		"dates that thin out": {[]*dataset.Column{born, halfNew}, []Ascent{{}, {}}},
 	} {
 		if got := Ascents(&dataset.Table{Rows: 1000, Columns: c.columns}); !slices.Equal(got, c.want) {
