@@ -135,3 +135,52 @@ func TestResize(t *testing.T) {
 		}
 	}
 }
+
+func TestResizeGrowsAscendingColumnsPastTheirEnd(t *testing.T) {
+	t.Parallel()
+	// Ten tickets come a day. The last 400 are open, and each of those has 5 notes, where the others have 1.
+	const tickets, grown = 4000, 4400
+	day := func(id int) string { return time.Date(2020, 1, 1+id/10, 0, 0, 0, 0, time.UTC).Format(time.DateOnly) }
+	var ticketRows, noteRows strings.Builder
+	for id := range tickets {
+		open := id >= tickets-400
+		fmt.Fprintf(&ticketRows, "%d,%s,%s,%t\n", id, day(id), day(id*37%1000), open)
+		noteRows.WriteString(strings.Repeat(fmt.Sprintln(id), map[bool]int{false: 1, true: 5}[open]))
+	}
+	m := load(t, must(compile(t.TempDir(), map[string]string{
+		"schema.sql":  "CREATE TABLE tickets (id int PRIMARY KEY, opened date, born date, open boolean); CREATE TABLE notes (ticket int REFERENCES tickets)",
+		"tickets.csv": "id,opened,born,open\n" + ticketRows.String(), "notes.csv": "ticket\n" + noteRows.String(),
+	}, compiler.Options{}))(t))
+	q := m.NewQuery()
+	var rel runtime.Rel
+	is := func(name string, op runtime.Op, v any) runtime.Cond {
+		_, column := resolve(t, m, "tickets", name)
+		return q.Compare(rel.Col(column), op, runtime.Text(fmt.Sprint(v)))
+	}
+	const from, below, equal = runtime.GreaterOrEqual, runtime.Less, runtime.Equal
+	for i, c := range []struct {
+		where func() runtime.Cond
+		want  float64
+	}{
+		{func() runtime.Cond { return is("id", from, 4000) }, 400},
+		{func() runtime.Cond { return q.And(is("id", from, 4100), is("id", below, 4200)) }, 100},
+		{func() runtime.Cond { return is("id", from, 3900) }, 500},
+		{func() runtime.Cond { return is("id", below, 2000) }, 2000},
+		{func() runtime.Cond { return is("id", equal, 4300) }, 1},
+		{func() runtime.Cond { return is("opened", from, day(4200)) }, 200},
+		{func() runtime.Cond { return is("opened", equal, day(4200)) }, 10},
+		{func() runtime.Cond { return is("opened", below, day(2000)) }, 2000},
+		{func() runtime.Cond { return q.And(is("opened", from, day(4000)), is("open", equal, true)) }, 400},
+		{func() runtime.Cond { return q.Or(is("opened", from, day(4200)), is("born", below, day(100))) }, 200 + 420},
+		{func() runtime.Cond { return is("born", below, day(500)) }, 2200},
+	} {
+		q.Reset()
+		table, _ := resolve(t, m, "tickets", "id")
+		rel = q.From(table, "")
+		q.Resize(rel, grown)
+		q.Where(c.where())
+		if got := must(m.NewEstimator().Estimate(q))(t); got < c.want/1.05 || got > c.want*1.05 {
+			t.Errorf("case %d: %v rows, want %v", i, got, c.want)
+		}
+	}
+}

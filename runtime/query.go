@@ -132,6 +132,8 @@ func (q *Query) Aliases() []string {
 }
 
 // Resize says how many rows a table has now. Estimates scale with its growth since the build.
+// Serial keys and dates that ascend with them grow past their greatest value, at the pace
+// of the table's last rows, and the new rows are taken to be like those.
 func (q *Query) Resize(r Rel, rows float64) {
 	if r.handle != q.edit() || !(rows >= 0) || math.IsInf(rows, 0) {
 		q.logic.Fail("Resize needs a table of this query and a number of rows")

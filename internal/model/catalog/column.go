@@ -114,6 +114,14 @@ func (c *Column) Clustering(l *Link) float64 {
 	return float64(c.Frozen.Clustering[l.InTable]) / 255
 }
 
+// Ascent returns the share of new rows that pass the column's greatest value.
+func (c *Column) Ascent() float64 {
+	if c.Type == schema.Text || !(c.Frozen.Stride > 0) {
+		return 0
+	}
+	return float64(c.Frozen.Ascent) / 255
+}
+
 // Independence returns where the distinct pairs of two columns of a table lie,
 // from one column determining the other (0) to independence (1).
 func Independence(a, b *Column) float64 {

@@ -37,6 +37,7 @@ type Constraint struct {
 	Set    valueset.Set
 	Cover  histogram.Cover
 	Newer  bool // the set holds keys that may have come since the build
+	Grown  bool // it stands for a share of the values that there are now
 }
 
 // Change is a variation on a filter.
@@ -76,10 +77,16 @@ func (s *Store) rebind(filter int, change Change) (Filter, error) {
 			}
 		}
 	}
+	weight := 1.0
+	for i := 0; i < len(s.pending) && s.plan.Resized; i++ {
+		c, kept := &s.pending[i], 0.0
+		c.Set, kept = s.ascend(c.Column, c.Set)
+		c.Grown, weight = kept < 1, min(weight, kept) // the same rows are the newest in every column
+	}
 	for _, c := range change.Extra {
 		s.constrain(c.Column, c.Set, onHub)
 	}
-	out := Filter{Box: s.seal(1)}
+	out := Filter{Box: s.seal(weight)}
 	if len(s.compound) > 0 && out.Weight > 0 {
 		if err := s.split(&out); err != nil {
 			return Filter{}, err

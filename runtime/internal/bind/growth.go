@@ -53,6 +53,6 @@ func (b *Binding) KeyGrowth(d *catalog.Domain) float64 {
 // ListsKeys reports whether a hub's filter lets through a number of keys that does not grow with the domain.
 func (f *Filter) ListsKeys() bool {
 	return slices.ContainsFunc(f.Constraints, func(c Constraint) bool {
-		return c.Column.Placement == fbs.PlacementKey && countValues(&c) < math.Inf(1)
+		return c.Column.Placement == fbs.PlacementKey && !c.Grown && countValues(&c) < math.Inf(1)
 	})
 }

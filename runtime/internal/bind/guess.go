@@ -27,7 +27,8 @@ func (s *Store) share(c *logic.Cond) (float64, error) {
 	case c.Single:
 		mark := s.Arena.Mark()
 		set, err := s.plan.Query.SetOf(c, &s.Arena)
-		share := s.setShare(c.A.Column, set)
+		set, kept := s.ascend(c.A.Column, set)
+		share := kept * s.setShare(c.A.Column, set)
 		s.Arena.Release(mark)
 		return share, err
 	case c.Kind == logic.Columns:

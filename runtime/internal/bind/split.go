@@ -27,7 +27,7 @@ const (
 type predicate struct {
 	cond  int
 	set   valueset.Set // of one on a single column
-	share float64      // of any other
+	share float64      // of the rows in that set, or of all, of which it is true
 	truth truth
 }
 
@@ -85,6 +85,7 @@ func (s *Store) listPredicates(cond int) (err error) {
 		return nil
 	case c.Single:
 		x.set, err = s.plan.Query.SetOf(c, &s.Arena)
+		x.set, x.share = s.ascend(c.A.Column, x.set)
 	default:
 		x.share, err = s.share(c)
 	}
@@ -114,9 +115,10 @@ func (s *Store) enumerate(weight float64, limit int) bool {
 		switch {
 		case !ok:
 		case c.Single && branch == holds:
-			ok = s.enumerateWithin(c, x.set, weight, limit)
+			ok = s.enumerateWithin(c, x.set, weight*x.share, limit)
 		case c.Single:
-			ok = s.enumerateWithin(c, s.Arena.Complement(x.set), weight, limit)
+			ok = s.enumerateWithin(c, s.Arena.Complement(x.set), weight, limit) &&
+				(x.share == 1 || s.enumerateWithin(c, x.set, weight*(1-x.share), limit))
 		case branch == holds:
 			ok = s.enumerate(weight*x.share, limit)
 		default:
