@@ -86,19 +86,55 @@ func (w *world) testFailures(t *testing.T) {
 	}{
 		"killed before replying": {nil, "closed the connection"},
 		"killed while replying":  {good[:len(good)-3], "closed the connection"},
-		"another protocol":       {[]byte("HTTP/1.1 400 Bad Request\r\n\r\n"), "not in version 1"},
-		"another version":        {patched(good, 4, 2), "not in version 1"},
-		"a huge reply":           {patched(good, 8, 255, 255, 255, 255), "not in version 1"},
+		"another protocol":       {[]byte("HTTP/1.1 400 Bad Request\r\n\r\n"), "not in a known version"},
+		"another version":        {patched(good, 4, 3), "not in a known version"},
+		"a huge reply":           {patched(good, 8, 255, 255, 255, 255), "not in a known version"},
 		"an empty reply":         {patched(good, 8, 0), "no sense"},
 		"too many clauses":       {patched(good, 20, 255, 255, 255, 255), "no sense"},
 		"too many sub-plans":     {patched(good, 24, 255, 255, 255, 255), "no sense"},
+		"a survey of no table":   {(&protocol.Reply{Version: 2, Wanted: []protocol.Wanted{{Table: 2}}}).Append(nil), "no sense"},
 		"NaN":                    {replyOf(join, protocol.Subplan{Tables: 1, Rows: math.NaN()}), "no sense"},
 		"infinity":               {replyOf(join, protocol.Subplan{Tables: 1, Rows: math.Inf(1)}), "no sense"},
 		"negative rows":          {replyOf(join, protocol.Subplan{Tables: 1, Rows: -1}), "no sense"},
 		"a stray table":          {replyOf(join, protocol.Subplan{Tables: 4, Rows: 1}), "no sense"},
-		"a refusal":              {protocol.AppendRefusal(nil, errors.New("no\nmore %s")), "refused: no?more %s"},
+		"a refusal":              {protocol.AppendRefusal(nil, 1, errors.New("no\nmore %s")), "refused: no?more %s"},
 	} {
 		t.Run(name, func(t *testing.T) { w.expectFallback(t, c.cause, useSocket(w.mock(t, c.answer, true))) })
+	}
+}
+
+// testOldServer answers as a server of version 1 does, which refuses any other and hangs up.
+func (w *world) testOldServer(t *testing.T) {
+	join := protocol.Subplan{Tables: 3, Rows: 12345}
+	listener := must(rig.Listen(t.Context(), w.cluster, "old.sock"))(t)
+	t.Cleanup(func() { check(t, listener.Close()) })
+	var refusals atomic.Int32
+	converse := func(conn net.Conn) {
+		defer conn.Close() //nolint:errcheck // the backend may have left
+		for {
+			header, body, err := protocol.ReadFrame(conn, nil, 1<<20)
+			if err != nil {
+				return
+			}
+			if header.Version != 1 || new(protocol.Request).Decode(body) != nil {
+				refusals.Add(1)
+				_, _ = conn.Write(protocol.AppendRefusal(nil, 1, protocol.ErrMalformed))
+				return
+			}
+			_, _ = conn.Write(replyOf(join))
+		}
+	}
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			go converse(conn)
+		}
+	}()
+	s, logged := w.session(t, useSocket(listener.Addr().String())), w.watchLog()
+	for range 3 {
+		expectRows(t, "the old server's", s.plan(skewed).Rows, join.Rows)
+	}
+	if refusals.Load() != 1 || len(logged()) > 0 {
+		t.Errorf("%d refusals, and logged %q", refusals.Load(), logged())
 	}
 }
 

@@ -9,6 +9,15 @@ type Model struct {
 	catalog *catalog.Catalog
 	options options
 	readers
+	lender
+}
+
+type lender = catalog.Lender
+
+type modelReader struct{ model *Model }
+
+func (r modelReader) Read(f func(*catalog.Catalog) error) error {
+	return r.model.read(0, func() error { return f(r.model.catalog) })
 }
 
 type options struct {
@@ -71,7 +80,9 @@ func newModel(c *catalog.Catalog, o options) (*Model, error) {
 			return nil, err
 		}
 	}
-	return &Model{catalog: c, options: o, readers: readers{file: c.File}}, nil
+	m := &Model{catalog: c, options: o, readers: readers{file: c.File}}
+	m.lender = catalog.Lend(modelReader{m})
+	return m, nil
 }
 
 // Close unmaps the artifact. It may be called more than once, and while other

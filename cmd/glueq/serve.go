@@ -80,6 +80,7 @@ func (f *serveFlags) run(ctx context.Context, args []string, s cli.Streams) (err
 		return err
 	}
 	logf := log.New(s.Err, "", log.LstdFlags).Printf
+	model.Logf = logf
 	logf("serving %s on %s", args[0], f.socket)
 
 	var watching sync.WaitGroup

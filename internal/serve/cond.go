@@ -1,16 +1,45 @@
 package serve
 
 import (
-	"time"
+	"slices"
 
+	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/internal/model/valueset"
+	"github.com/glue-cardest/glue/internal/serve/drift"
 	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/schema"
 )
 
+// scope is a query on the tables of a request.
+type scope struct {
+	*tables
+	query *runtime.Query
+	rels  [protocol.MaxTables]runtime.Rel
+}
+
+// begin makes the query the cross product of the known tables, at their present sizes.
+func (s *scope) begin() {
+	s.query.Reset()
+	for i := range s.known.Each() {
+		t := &s.bound[i]
+		s.rels[i] = s.query.From(t.table, "")
+		if t.Rows != t.table.Rows() {
+			s.query.Resize(s.rels[i], t.Rows)
+		}
+	}
+}
+
+// relsOf returns the query's tables for the known ones of a set.
+func (s *scope) relsOf(tables algebra.Rels) (rels runtime.Rels) {
+	for i := range (tables & s.known).Each() {
+		rels |= s.rels[i].Set()
+	}
+	return rels
+}
+
 // cond builds a condition, or reports that the model cannot price some part of it.
-func (s *session) cond(c *protocol.Cond) (runtime.Cond, bool) {
+func (s *scope) cond(c *protocol.Cond) (runtime.Cond, bool) {
 	switch c.Kind {
 	case protocol.Opaque:
 		return runtime.Cond{}, false
@@ -22,7 +51,7 @@ func (s *session) cond(c *protocol.Cond) (runtime.Cond, bool) {
 	return s.filter(c)
 }
 
-func (s *session) junction(c *protocol.Cond) (runtime.Cond, bool) {
+func (s *scope) junction(c *protocol.Cond) (runtime.Cond, bool) {
 	operands := make([]runtime.Cond, len(c.Operands))
 	for i := range operands {
 		var ok bool
@@ -40,11 +69,11 @@ func (s *session) junction(c *protocol.Cond) (runtime.Cond, bool) {
 	return s.query.Not(operands[0]), true
 }
 
-func (s *session) filter(c *protocol.Cond) (runtime.Cond, bool) {
+func (s *scope) filter(c *protocol.Cond) (runtime.Cond, bool) {
 	col, kind, ok := s.col(c.Column)
 	values := make([]runtime.Value, len(c.Values))
 	for i := 0; ok && i < len(values); i++ {
-		values[i], ok = constant(c.Values[i], kind)
+		values[i], ok = drift.Constant(c.Values[i], kind)
 	}
 	switch {
 	case !ok || c.Kind == protocol.Prefix && kind != schema.Text:
@@ -59,7 +88,7 @@ func (s *session) filter(c *protocol.Cond) (runtime.Cond, bool) {
 	return s.query.IsNull(col), true
 }
 
-func (s *session) compareColumns(a protocol.Column, op runtime.Op, b protocol.Column) (runtime.Cond, bool) {
+func (s *scope) compareColumns(a protocol.Column, op runtime.Op, b protocol.Column) (runtime.Cond, bool) {
 	left, leftType, leftKnown := s.col(a)
 	right, rightType, rightKnown := s.col(b)
 	if !leftKnown || !rightKnown || !valueset.Comparable(leftType, rightType) {
@@ -68,28 +97,11 @@ func (s *session) compareColumns(a protocol.Column, op runtime.Op, b protocol.Co
 	return s.query.CompareColumns(left, op, right), true
 }
 
-func (s *session) col(c protocol.Column) (runtime.Col, schema.Type, bool) {
+func (s *scope) col(c protocol.Column) (runtime.Col, schema.Type, bool) {
 	if !s.known.Has(c.Table) {
 		return runtime.Col{}, 0, false
 	}
 	t := &s.bound[c.Table]
 	column, ok := s.column(t.table, c.Name)
-	return t.rel.Col(column), column.Type(), ok
-}
-
-// constant converts a value, and reports whether a column of some type can be compared with it.
-func constant(v protocol.Value, column schema.Type) (runtime.Value, bool) {
-	switch v.Kind {
-	case protocol.Int:
-		return runtime.Int(v.Int), valueset.Comparable(schema.Integer, column)
-	case protocol.Float:
-		return runtime.Float(v.Float), valueset.Comparable(schema.Decimal, column)
-	case protocol.Bool:
-		return runtime.Bool(v.Int != 0), column == schema.Boolean
-	case protocol.Time:
-		return runtime.Time(time.UnixMicro(v.Int)), valueset.Comparable(schema.Timestamp, column)
-	case protocol.Text:
-		return runtime.Text(v.Text), column == schema.Text
-	}
-	return runtime.Null(), true
+	return s.rels[c.Table].Col(column), column.Type(), ok && t.Column(column).Cause == "" && !slices.Contains(t.disowned, column)
 }

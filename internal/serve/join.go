@@ -29,7 +29,7 @@ func (s *session) addToJoin(index int, cond runtime.Cond) {
 func (s *session) endJoins() {
 	for _, j := range s.joins {
 		if j.Spans(s.known) {
-			s.query.Join(runtime.JoinKind(j.Kind), s.rels(j.Left), s.rels(j.Right), s.query.And(j.on...))
+			s.query.Join(runtime.JoinKind(j.Kind), s.relsOf(j.Left), s.relsOf(j.Right), s.query.And(j.on...))
 		}
 	}
 }
@@ -49,7 +49,7 @@ func (s *session) place(tables algebra.Rels, cond runtime.Cond) {
 			return
 		}
 	}
-	s.query.WhereWithin(s.rels(scope), cond)
+	s.query.WhereWithin(s.relsOf(scope), cond)
 }
 
 // member is a known column of a class.

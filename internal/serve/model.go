@@ -8,16 +8,26 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/glue-cardest/glue/internal/serve/drift"
 	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/runtime"
 )
 
 // Model is the last good artifact that was found at a path.
 type Model struct {
+	// Logf, unless nil, is told when a table is left to the planner, and when it no longer is. Set it before serving.
+	Logf func(format string, args ...any)
+
 	path    string
 	options []runtime.Option
-	current atomic.Pointer[runtime.Model]
+	current atomic.Pointer[loaded]
 	tried   os.FileInfo // the file that was last opened, well or not
+}
+
+// loaded is one artifact, and what planners have said of its tables.
+type loaded struct {
+	*runtime.Model
+	ledger *drift.Ledger
 }
 
 // OpenModel opens the artifact at path and checks all of it, so that no request finds it corrupt.
@@ -35,7 +45,11 @@ func (m *Model) load() error {
 	if err != nil {
 		return err
 	}
-	old := m.current.Swap(fresh)
+	old := m.current.Swap(&loaded{fresh, drift.NewLedger(fresh, func(format string, args ...any) {
+		if m.Logf != nil {
+			m.Logf(format, args...)
+		}
+	})})
 	if old != nil {
 		_ = old.Close() // it only gives memory back
 	}
@@ -80,11 +94,11 @@ func (m *Model) NewAnswerer() Answerer {
 	var s *session
 	return func(request *protocol.Request, reply *protocol.Reply) error {
 		for {
-			if model := m.current.Load(); s == nil || s.model != model {
+			if model := m.current.Load(); s == nil || s.ledger != model.ledger {
 				s = newSession(model)
 			}
 			err := s.answer(request, reply)
-			if !errors.Is(err, runtime.ErrClosed) || s.model == m.current.Load() {
+			if !errors.Is(err, runtime.ErrClosed) || s.ledger == m.current.Load().ledger {
 				return err
 			}
 			reply.Reset() // a reload closed the model under this request

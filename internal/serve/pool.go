@@ -14,6 +14,15 @@ type worker struct {
 	reply   protocol.Reply
 }
 
+func (w *worker) decode(header protocol.Header, body []byte) (err error) {
+	w.request.Version, w.reply.Version, w.request.Survey = header.Version, header.Version, nil
+	if header.Kind == protocol.RequestFrame {
+		return w.request.Decode(body)
+	}
+	w.request.Survey, err = protocol.DecodeSurvey(body)
+	return err
+}
+
 // pool lends workers to the connections, so that memory grows with the cores and not with the clients.
 type pool struct {
 	newAnswerer func() Answerer
@@ -29,12 +38,12 @@ func newPool(newAnswerer func() Answerer) *pool {
 }
 
 // answer returns the frame that answers a request's body, in whose memory it is written.
-func (p *pool) answer(body []byte) ([]byte, error) {
+func (p *pool) answer(header protocol.Header, body []byte) ([]byte, error) {
 	p.turns <- struct{}{}
 	defer func() { <-p.turns }()
 	w := p.take()
 	w.reply.Reset()
-	err := w.request.Decode(body)
+	err := w.decode(header, body)
 	if err == nil {
 		err = w.answer(&w.request, &w.reply)
 	}

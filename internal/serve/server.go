@@ -37,7 +37,7 @@ func DefaultLimits() Limits {
 	return Limits{RequestBytes: 1 << 20, Connections: 1000, Idle: 10 * time.Minute}
 }
 
-// Answerer fills in an empty reply. It is given one request at a time, from any connection.
+// Answerer fills in an empty reply, which to a survey stays so. It is given one request at a time, from any connection.
 type Answerer func(*protocol.Request, *protocol.Reply) error
 
 // Server speaks the protocol on behalf of a source of estimates.
@@ -73,7 +73,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) {
 				_ = conn.Close() // every reply is written
 			})
 		default:
-			s.refuse(conn, fmt.Errorf("the server has its limit of %d connections", s.Limits.Connections))
+			s.refuse(conn, 1, fmt.Errorf("the server has its limit of %d connections", s.Limits.Connections))
 			_ = conn.Close() // the refusal is written
 		}
 	}
@@ -89,9 +89,10 @@ func (s *Server) pause(ctx context.Context, err error) {
 // converse answers requests until the client leaves, idles or breaks the framing.
 func (s *Server) converse(ctx context.Context, conn net.Conn, workers *pool) {
 	defer context.AfterFunc(ctx, func() { _ = conn.SetReadDeadline(time.Now()) })()
+	var header protocol.Header
 	defer func() {
 		if bug := recover(); bug != nil { // one request must not end every planner's connection
-			s.refuse(conn, fmt.Errorf("internal error: %v", bug))
+			s.refuse(conn, header.Version, fmt.Errorf("internal error: %v", bug))
 		}
 	}()
 	reader := bufio.NewReader(conn)
@@ -101,19 +102,19 @@ func (s *Server) converse(ctx context.Context, conn net.Conn, workers *pool) {
 		if err != nil || ctx.Err() != nil { // in this order, or the deadline could undo the one that ctx sets
 			return
 		}
-		kind, body, err := protocol.ReadFrame(reader, buffer, s.Limits.RequestBytes)
-		if err == nil && kind != protocol.RequestFrame {
+		header, buffer, err = protocol.ReadFrame(reader, buffer, s.Limits.RequestBytes)
+		if err == nil && header.Kind != protocol.RequestFrame && (header.Kind != protocol.SurveyFrame || header.Version == 1) {
 			err = fmt.Errorf("%w: it is no request", protocol.ErrMalformed)
 		}
 		if err != nil {
 			if errors.Is(err, protocol.ErrMalformed) {
-				s.refuse(conn, err)
+				s.refuse(conn, header.Version, err)
 			}
 			return
 		}
-		buffer, err = workers.answer(body)
+		buffer, err = workers.answer(header, buffer)
 		if err != nil {
-			s.refuse(conn, err)
+			s.refuse(conn, header.Version, err)
 			continue
 		}
 		if err := send(conn, buffer); err != nil {
@@ -125,9 +126,9 @@ func (s *Server) converse(ctx context.Context, conn net.Conn, workers *pool) {
 	}
 }
 
-func (s *Server) refuse(conn net.Conn, cause error) {
+func (s *Server) refuse(conn net.Conn, version int, cause error) {
 	s.Logf("refused: %q", cause)
-	if err := send(conn, protocol.AppendRefusal(nil, cause)); err != nil {
+	if err := send(conn, protocol.AppendRefusal(nil, version, cause)); err != nil {
 		_ = conn.Close() // half a frame cannot be followed by another
 	}
 }

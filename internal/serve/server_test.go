@@ -52,9 +52,9 @@ func exchange(t *testing.T, conn net.Conn, send []byte, refusal string) {
 		_, err := conn.Write(send)
 		check(t, err)
 	}
-	kind, body, err := protocol.ReadFrame(conn, nil, protocol.MaxReply)
-	if err != nil || (kind == protocol.ReplyFrame) != (refusal == "") || !strings.Contains(string(body), refusal) {
-		t.Fatalf("got a frame of kind %d with %q, and %v; want %q", kind, body, err, refusal)
+	header, body, err := protocol.ReadFrame(conn, nil, protocol.MaxReply)
+	if err != nil || (header.Kind == protocol.ReplyFrame) != (refusal == "") || !strings.Contains(string(body), refusal) {
+		t.Fatalf("got a frame of kind %d with %q, and %v; want %q", header.Kind, body, err, refusal)
 	}
 }
 
@@ -190,16 +190,17 @@ func FuzzServer(f *testing.F) {
 		f.Add(request.Append(nil)[headerSize:])
 	}
 	f.Add(ownersAndPets().Append(nil))
+	f.Add(petSurvey(1).Append(nil))
 	server := Server{NewAnswerer: openPets(f).NewAnswerer, Limits: DefaultLimits(), Logf: func(string, ...any) {}}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		header := binary.LittleEndian.AppendUint32([]byte("GLUE\x01\x00\x00\x00"), uint32(len(data)))
 		conn := &script{in: bytes.NewReader(slices.Concat(header, data, data))}
 		server.converse(t.Context(), conn, newPool(server.NewAnswerer))
 		for first := true; first || conn.out.Len() > 0; first = false {
-			kind, body, err := protocol.ReadFrame(&conn.out, nil, protocol.MaxReply)
+			got, body, err := protocol.ReadFrame(&conn.out, nil, protocol.MaxReply)
 			check(t, err)
-			if kind == protocol.ReplyFrame {
-				check(t, new(protocol.Reply).Decode(body))
+			if got.Kind == protocol.ReplyFrame {
+				check(t, (&protocol.Reply{Version: got.Version}).Decode(body))
 			} else if bytes.HasPrefix(body, []byte("internal error")) {
 				t.Fatalf("%s", body)
 			}

@@ -1,27 +1,22 @@
 package serve
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/internal/serve/drift"
 	"github.com/glue-cardest/glue/internal/serve/protocol"
 	"github.com/glue-cardest/glue/runtime"
 )
 
-// growthTolerance is how far a planner's count of a table may be from the model's
-// before the table is taken to have changed. That count is itself an estimate.
-const growthTolerance = 0.05
-
 // session turns one worker's requests into queries on one model.
 type session struct {
-	names
-	query     *runtime.Query
+	scope
+	ledger    *drift.Ledger
 	estimator *runtime.Estimator
+	reviser
 
-	known    algebra.Rels
-	bound    [protocol.MaxTables]boundTable
 	joins    []join
 	subplans []runtime.Subplan
 
@@ -31,25 +26,43 @@ type session struct {
 	apart [protocol.MaxTables]algebra.Rels
 }
 
-type boundTable struct {
-	table runtime.Table
-	rel   runtime.Rel
+// tables are those of a request that the model may estimate.
+type tables struct {
+	names
+	known, changed algebra.Rels
+	bound          [protocol.MaxTables]boundTable
 }
 
-func newSession(model *runtime.Model) *session {
+type boundTable struct {
+	table runtime.Table
+	drift.Change
+	planned  float64          // its rows by the planner
+	disowned []runtime.Column // left to the planner for this request
+}
+
+func newSession(model *loaded) *session {
+	shared := &tables{names: names{model: model.Model, tables: map[tableName]runtime.Table{}, columns: map[columnName]runtime.Column{}}}
 	return &session{
-		names: names{model: model, tables: map[tableName]runtime.Table{}, columns: map[columnName]runtime.Column{}},
-		query: model.NewQuery(), estimator: model.NewEstimator(),
+		scope: scope{tables: shared, query: model.NewQuery()}, ledger: model.ledger, estimator: model.NewEstimator(),
+		reviser: reviser{probe: scope{tables: shared, query: model.NewQuery()}},
 	}
 }
 
 func (s *session) answer(request *protocol.Request, reply *protocol.Reply) error {
-	s.query.Reset()
-	s.known, s.gaps = 0, s.gaps[:0]
+	if request.Survey != nil {
+		return s.record(request.Survey)
+	}
+	s.known, s.changed, s.gaps = 0, 0, s.gaps[:0]
 	clear(s.apart[:])
 	for i, t := range request.Tables {
-		s.addTable(i, t)
+		if err := s.addTable(i, t, reply); err != nil {
+			return err
+		}
 	}
+	if err := s.weighClauses(request.Clauses); err != nil {
+		return err
+	}
+	s.begin()
 	s.beginJoins(request.Joins)
 	for _, class := range request.Classes {
 		s.addClass(class)
@@ -59,7 +72,7 @@ func (s *session) answer(request *protocol.Request, reply *protocol.Reply) error
 		if !c.Tables.Within(s.known) {
 			continue
 		}
-		priced := s.addClause(c)
+		priced := s.addClause(i, c)
 		if !priced {
 			reply.Unpriced = append(reply.Unpriced, i)
 		}
@@ -77,32 +90,53 @@ func (s *session) answer(request *protocol.Request, reply *protocol.Reply) error
 	return s.estimateAll(reply)
 }
 
-func (s *session) addTable(index int, t protocol.Table) {
+func (s *session) record(survey *protocol.Survey) error {
+	table, ok := s.table(survey.Table)
+	switch {
+	case s.closed:
+		return runtime.ErrClosed
+	case !ok || survey.Stamp == 0: // another model may have asked for it
+		return nil
+	}
+	return s.ledger.Record(survey, table, s.query, s.estimator)
+}
+
+func (s *session) addTable(index int, t protocol.Table, reply *protocol.Reply) error {
 	table, ok := s.table(t)
 	if !ok {
-		return
+		return nil
 	}
-	grown := t.Rows != protocol.Unstated && math.Abs(t.Rows-table.Rows()) > growthTolerance*table.Rows()
-	if grown && table.Rows() == 0 {
-		return // the model has seen none of its rows
+	state, err := s.ledger.Find(t, table)
+	if err != nil {
+		return err
 	}
-	rel := s.query.From(table, "")
-	s.known |= 1 << index
-	s.bound[index] = boundTable{table, rel}
-	if grown {
-		s.query.Resize(rel, t.Rows)
+	if state == nil {
+		wanted, err := s.ledger.Want(table)
+		wanted.Table = index
+		reply.Wanted = append(reply.Wanted, wanted)
+		return err
 	}
+	if now := state.Now(t.Rows); now.IsTrusted() {
+		s.known |= 1 << index
+		s.bound[index] = boundTable{table, now, t.Rows, s.bound[index].disowned[:0]}
+		if now.Share > 0 {
+			s.changed |= 1 << index
+		}
+	}
+	return nil
 }
 
 // addClause reports whether the model prices the clause.
-func (s *session) addClause(c *protocol.Clause) bool {
+func (s *session) addClause(index int, c *protocol.Clause) bool {
 	cond, priced := s.cond(&c.Cond)
-	if !priced {
-		if c.Selectivity == protocol.Unstated {
-			s.gaps = append(s.gaps, c.Tables)
-			return false
-		}
-		cond = s.query.Assume(s.rels(c.Tables), 0, c.Selectivity, "")
+	switch {
+	case priced:
+		cond = s.revised(index, c, cond)
+	case c.Selectivity == protocol.Unstated || c.Tables.Count() > 1 && s.distrusts(&c.Cond):
+		s.gaps = append(s.gaps, c.Tables)
+		return false
+	default:
+		cond = s.query.Assume(s.relsOf(c.Tables), 0, c.Selectivity, "")
 	}
 	if c.On > 0 {
 		s.addToJoin(c.On-1, cond)
@@ -115,7 +149,7 @@ func (s *session) addClause(c *protocol.Clause) bool {
 func (s *session) estimateAll(reply *protocol.Reply) (err error) {
 	s.subplans, err = s.estimator.Subplans(s.subplans[:0], s.query)
 	for _, subplan := range s.subplans {
-		if tables := s.set(subplan.Rels); s.covers(tables) {
+		if tables := s.set(subplan.Rels); s.covers(tables) && s.outweighsChange(tables, subplan.Rows) {
 			reply.Subplans = append(reply.Subplans, protocol.Subplan{Tables: tables, Rows: subplan.Rows})
 		}
 	}
@@ -127,11 +161,13 @@ func (s *session) estimateSome(want []algebra.Rels, reply *protocol.Reply) error
 		if !s.covers(tables) {
 			continue
 		}
-		rows, err := s.estimator.Subplan(s.query, s.rels(tables))
+		rows, err := s.estimator.Subplan(s.query, s.relsOf(tables))
 		if err != nil {
 			return err
 		}
-		reply.Subplans = append(reply.Subplans, protocol.Subplan{Tables: tables, Rows: rows})
+		if s.outweighsChange(tables, rows) {
+			reply.Subplans = append(reply.Subplans, protocol.Subplan{Tables: tables, Rows: rows})
+		}
 	}
 	return nil
 }
@@ -145,15 +181,7 @@ func (s *session) covers(tables algebra.Rels) bool {
 	return tables.Within(s.known) && !slices.ContainsFunc(s.gaps, func(gap algebra.Rels) bool { return gap.Within(tables) })
 }
 
-// rels returns the query's tables for the known ones of a set.
-func (s *session) rels(tables algebra.Rels) (rels runtime.Rels) {
-	for rest := uint64(tables & s.known); rest != 0; rest &= rest - 1 {
-		rels |= s.bound[bits.TrailingZeros64(rest)].rel.Set()
-	}
-	return rels
-}
-
-// set is the inverse of rels.
+// set is the inverse of relsOf.
 func (s *session) set(rels runtime.Rels) (tables algebra.Rels) {
 	for rest := s.known; rels != 0; rest, rels = rest&(rest-1), rels>>1 {
 		if rels&1 != 0 {

@@ -2,10 +2,13 @@
 #include "postgres.h"
 
 #include "nodes/nodeFuncs.h"
+#include "optimizer/appendinfo.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/restrictinfo.h"
 
 #include "clause.h"
 #include "condition.h"
+#include "stamp.h"
 #include "wire.h"
 
 /*
@@ -75,16 +78,60 @@ group_filters(const GlueQuery *query, const RelOptInfo *rel)
 	return groups;
 }
 
-static void
-put_filters(WireList *clauses, const GlueQuery *query, const RelOptInfo *rel)
+/* Returns the share of the rows of some partitions that their own statistics let through some filters. */
+static Selectivity
+share_of_parts(PlannerInfo *root, const RelOptInfo *table, List *parts, List *filters)
 {
+	double		kept = 0;
+	double		all = 0;
 	ListCell   *cell;
 
-	foreach(cell, group_filters(query, rel))
+	foreach(cell, parts)
+	{
+		RelOptInfo *part = lfirst(cell);
+		Node	   *own = adjust_appendrel_attrs_multilevel(root, (Node *) extract_actual_clauses(filters, false), part->relids, table->relids);
+
+		kept += part->tuples * clauselist_selectivity(root, (List *) own, 0, JOIN_INNER, NULL);
+		all += part->tuples;
+	}
+	return kept / Max(all, 1);
+}
+
+/* Returns the filters that most likely ruled a table's partitions out. */
+static const FilterGroup *
+pruning_group(const RelOptInfo *table, List *groups)
+{
+	Bitmapset  *key = NULL;
+	ListCell   *cell;
+
+	for (int i = 0; table->part_scheme != NULL && i < table->part_scheme->partnatts; i++)
+		pull_varattnos((Node *) table->partexprs[i], table->relid, &key);
+	foreach(cell, groups)
+		if (bms_overlap(((FilterGroup *) lfirst(cell))->columns, key))
+			return lfirst(cell);
+	return groups ? linitial(groups) : NULL;
+}
+
+static void
+put_filters(WireList *clauses, const GlueQuery *query, int table)
+{
+	const RelOptInfo *rel = query->tables[table];
+	List	   *groups = group_filters(query, rel);
+	List	   *parts = groups && query->root->simple_rte_array[rel->relid]->inh ? glue_scanned_parts(query->root, rel) : NIL;
+	double		scanned = 0;
+	ListCell   *cell;
+
+	foreach(cell, parts)
+		scanned += ((RelOptInfo *) lfirst(cell))->tuples;
+	foreach(cell, groups)
 	{
 		FilterGroup *group = lfirst(cell);
+		Selectivity share = parts ? share_of_parts(query->root, rel, parts, group->filters) :
+			clauselist_selectivity(query->root, group->filters, 0, JOIN_INNER, NULL);
 
-		begin_clause(clauses, 0, query->set_of[rel->relid], clauselist_selectivity(query->root, group->filters, 0, JOIN_INNER, NULL));
+		if (parts && query->states[table].rows > 0 && group == pruning_group(rel, groups))
+			share *= scanned / query->states[table].rows;
+		begin_clause(clauses, 0, query->set_of[rel->relid], share);
 		put_uint(clauses->out, group->columns ? COND_AND : COND_OPAQUE, 1);
 		if (group->columns == NULL)
 			continue;
@@ -155,7 +202,7 @@ glue_put_clauses(StringInfo out, const GlueQuery *query)
 	{
 		if ((query->known >> i & 1) == 0)
 			continue;
-		put_filters(&clauses, query, query->tables[i]);
+		put_filters(&clauses, query, i);
 		put_join_clauses(&clauses, query, query->tables[i]);
 	}
 }

@@ -22,6 +22,9 @@
 /* A signal ends a poll at once; this bounds the delay of one that came just before it. */
 #define POLL_SLICE_MS 20
 
+/* A server that knew only version 1 is offered the present one again after this long. */
+#define OLD_SERVER_MS 60000
+
 char	   *glue_socket;
 int			glue_retry_after;
 
@@ -30,13 +33,16 @@ static char path[MAXPGPATH];	/* the glue.socket that this file's state is about 
 static bool unanswered;			/* a query was cancelled while it waited */
 static bool logged;				/* a failure, and nothing has worked since */
 static double failed_at;
+static double old_until;		/* the server is spoken to in version 1 */
 
 /* What an attempt at one exchange came to. */
 typedef struct Attempt
 {
 	double		deadline;
 	const char *failure;		/* NULL while all is well */
+	int			version;		/* of the frame that is sent, and then of the answer */
 	bool		dropped;		/* the failure is that the server had closed the connection */
+	bool		refused;
 } Attempt;
 
 static double
@@ -121,22 +127,23 @@ transfer(Attempt *attempt, short event, char *bytes, size_t size)
 }
 
 static void
-send_request(Attempt *attempt, const StringInfoData *body)
+send_message(Attempt *attempt, const GlueMessage *message)
 {
+	int			size = attempt->version == 1 ? message->old_size : message->body.len;
 	StringInfoData frame;
 
 	initStringInfo(&frame);
 	appendStringInfoString(&frame, WIRE_MAGIC);
-	put_uint(&frame, WIRE_VERSION, 2);
-	put_uint(&frame, FRAME_REQUEST, 2);
-	put_uint(&frame, body->len, 4);
-	appendBinaryStringInfo(&frame, body->data, body->len);
+	put_uint(&frame, attempt->version, 2);
+	put_uint(&frame, message->kind, 2);
+	put_uint(&frame, size, 4);
+	appendBinaryStringInfo(&frame, message->body.data, size);
 	transfer(attempt, POLLOUT, frame.data, frame.len);
 	pfree(frame.data);
 
 	/* A server that hung up may have left a refusal to read. */
 	if (attempt->dropped)
-		*attempt = (Attempt) {.deadline = attempt->deadline};
+		*attempt = (Attempt) {.deadline = attempt->deadline, .version = attempt->version};
 }
 
 static void
@@ -153,12 +160,13 @@ receive_reply(Attempt *attempt, StringInfo body)
 	uint64		kind = take_uint(&header, 2);
 	uint64		size = take_uint(&header, 4);
 
-	if (memcmp(bytes, WIRE_MAGIC, strlen(WIRE_MAGIC)) != 0 || version != WIRE_VERSION ||
+	if (memcmp(bytes, WIRE_MAGIC, strlen(WIRE_MAGIC)) != 0 || version < 1 || version > (uint64) attempt->version ||
 		(kind != FRAME_REPLY && kind != FRAME_REFUSAL) || size > WIRE_MAX_REPLY)
 	{
-		attempt->failure = "the answer is not in version " CppAsString2(WIRE_VERSION) " of the protocol";
+		attempt->failure = "the answer is not in a known version of the protocol";
 		return;
 	}
+	attempt->version = (int) version;
 	resetStringInfo(body);
 	enlargeStringInfo(body, (int) size);
 	transfer(attempt, POLLIN, body->data, size);
@@ -166,20 +174,21 @@ receive_reply(Attempt *attempt, StringInfo body)
 	body->data[size] = '\0';
 	if (attempt->failure == NULL && kind == FRAME_REFUSAL)
 	{
+		attempt->refused = true;
 		pg_clean_ascii(body->data);
 		attempt->failure = psprintf("the server refused: %.300s", body->data);
 	}
 }
 
 static Attempt
-try_exchange(const StringInfoData *request, StringInfo reply, double deadline)
+try_exchange(const GlueMessage *message, StringInfo reply, double deadline, int version)
 {
-	Attempt		attempt = {.deadline = deadline};
+	Attempt		attempt = {.deadline = deadline, .version = version};
 
 	if (connection < 0)
 		attempt.failure = connect_to_server();
 	unanswered = true;
-	send_request(&attempt, request);
+	send_message(&attempt, message);
 	receive_reply(&attempt, reply);
 	unanswered = false;
 	return attempt;
@@ -193,32 +202,45 @@ glue_available(void)
 	{
 		disconnect();
 		strlcpy(path, glue_socket, sizeof path);
+		old_until = 0;
 		glue_report_success();
 	}
 	return !logged || now_ms() - failed_at >= glue_retry_after;
 }
 
-/* Sends a request's body and receives a reply's, and takes the time off *wait_left. */
-bool
-glue_exchange(const StringInfoData *request, StringInfo reply, double *wait_left)
+/*
+ * Sends a message and receives a reply's body, and takes the time off *wait_left.
+ * Returns the reply's version, or 0 for a failure.
+ */
+int
+glue_exchange(const GlueMessage *message, StringInfo reply, double *wait_left)
 {
-	double		deadline = now_ms() + *wait_left;
+	double		start = now_ms();
+	double		deadline = start + *wait_left;
+	int			version = start < old_until ? 1 : WIRE_VERSION;
 
 	if (unanswered)
 		disconnect();
 
 	bool		reused = connection >= 0;
-	Attempt		attempt = try_exchange(request, reply, deadline);
+	Attempt		attempt = try_exchange(message, reply, deadline, version);
 
 	if (attempt.dropped && reused)	/* it was idle for too long, or the server was restarted */
 	{
 		disconnect();
-		attempt = try_exchange(request, reply, deadline);
+		old_until = 0;
+		attempt = try_exchange(message, reply, deadline, version = WIRE_VERSION);
+	}
+	if (attempt.refused && attempt.version < version && message->old_size > 0)
+	{
+		disconnect();
+		attempt = try_exchange(message, reply, deadline, 1);
+		old_until = attempt.failure == NULL ? start + OLD_SERVER_MS : 0;
 	}
 	*wait_left = deadline - now_ms();
 	if (attempt.failure != NULL)
 		glue_report_failure(attempt.failure);
-	return attempt.failure == NULL;
+	return attempt.failure == NULL ? attempt.version : 0;
 }
 
 void

@@ -14,6 +14,7 @@
 #include "clause.h"
 #include "condition.h"
 #include "describe.h"
+#include "stamp.h"
 #include "wire.h"
 
 /* Numbers the base relations, and tells whether a request has room for them. */
@@ -46,14 +47,14 @@ is_modelled(const RangeTblEntry *rte, Form_pg_class form)
 
 /* Writes a table, and tells whether it is named; any other relation goes without a name. */
 static bool
-put_table(StringInfo out, PlannerInfo *root, RelOptInfo *rel)
+put_table(StringInfo out, PlannerInfo *root, RelOptInfo *rel, GlueState *state)
 {
 	RangeTblEntry *rte = root->simple_rte_array[rel->relid];
 	const char *namespace = NULL;
 	NameData	name = {{0}};
-	double		rows = WIRE_UNSTATED;
 	HeapTuple	tuple = NULL;
 
+	*state = (GlueState) {.rows = WIRE_UNSTATED};
 	if (rte->rtekind == RTE_RELATION && rte->relid >= FirstNormalObjectId && !IS_DUMMY_REL(rel))
 		tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(rte->relid));
 	if (HeapTupleIsValid(tuple))
@@ -64,14 +65,13 @@ put_table(StringInfo out, PlannerInfo *root, RelOptInfo *rel)
 		{
 			namespace = get_namespace_name(form->relnamespace);
 			name = form->relname;
-			if (form->reltuples >= 0)	/* before ANALYZE, rel->tuples is only a guess */
-				rows = rte->inh ? form->reltuples : rel->tuples;
+			*state = glue_state(root, rel);
 		}
 		ReleaseSysCache(tuple);
 	}
 	put_text(out, namespace ? namespace : "");
 	put_text(out, NameStr(name));
-	put_double(out, rows);
+	put_double(out, state->rows);
 	return NameStr(name)[0] != '\0';
 }
 
@@ -175,7 +175,7 @@ glue_describe(GlueQuery *query)
 	initStringInfo(out);
 	put_uint(out, query->ntables, 4);
 	for (int i = 0; i < query->ntables; i++)
-		if (put_table(out, query->root, query->tables[i]))
+		if (put_table(out, query->root, query->tables[i], &query->states[i]))
 			query->known |= UINT64CONST(1) << i;
 	if (query->known == 0)
 		return;

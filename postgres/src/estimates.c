@@ -3,12 +3,16 @@
 
 #include <math.h>
 
+#include "access/htup_details.h"
 #include "optimizer/joininfo.h"
 #include "optimizer/paths.h"
+#include "parser/scansup.h"
+#include "utils/memutils.h"
 
 #include "client.h"
 #include "describe.h"
 #include "estimates.h"
+#include "survey.h"
 #include "wire.h"
 
 /*
@@ -106,65 +110,147 @@ remember(GlueQuery *query, GlueSubplan subplan)
 	query->subplans[at] = subplan;
 }
 
-/* Takes in a reply of at most most sub-plans. Of one that makes no sense it takes nothing. */
-static bool
-read_reply(GlueQuery *query, StringInfo in, uint64 most)
+/* What a reply says. */
+typedef struct Reply
 {
-	GlueSet		known = query->known & ~take_uint(in, 8);
-	uint64		unpriced = take_uint(in, 4);
+	GlueSet		known;
+	uint64		unpriced;
+	uint64		count;
+	GlueSubplan *subplans;
+	List	   *wanted;			/* of Wanted */
+} Reply;
 
-	if (unpriced > (uint64) in->len / 4)
-		return false;
-	in->cursor += 4 * (int) unpriced;
+/* A survey that the server lacks. */
+typedef struct Wanted
+{
+	int			table;
+	uint64		since;
+	List	   *columns;
+} Wanted;
 
-	uint64		count = take_uint(in, 4);
-
-	if (count > most || in->cursor + 16 * (int) count != in->len)
-		return false;
-
-	GlueSubplan *subplans = palloc0(count * sizeof *subplans);
-
-	for (uint64 i = 0; i < count; i++)
+static bool
+read_wanted(const GlueQuery *query, StringInfo in, Reply *reply)
+{
+	for (uint64 count = take_uint(in, 4); count > 0; count--)
 	{
-		subplans[i].tables = take_uint(in, 8);
-		subplans[i].rows = take_double(in);
-		if (subplans[i].tables == 0 || (subplans[i].tables & ~known) != 0 ||
-			!isfinite(subplans[i].rows) || subplans[i].rows < 0)
+		Wanted	   *wanted = palloc0(sizeof *wanted);
+
+		wanted->table = (int) take_uint(in, 1);
+		wanted->since = take_uint(in, 8);
+		if (list_length(reply->wanted) == query->ntables || wanted->table >= query->ntables || (query->known >> wanted->table & 1) == 0)
 			return false;
+		for (uint64 columns = take_uint(in, 4); columns > 0; columns--)
+		{
+			char	   *name = take_text(in);
+
+			if (name == NULL || list_length(wanted->columns) == MaxHeapAttributeNumber)
+				return false;
+			truncate_identifier(name, strlen(name), false);
+			wanted->columns = lappend(wanted->columns, name);
+		}
+		reply->wanted = lappend(reply->wanted, wanted);
 	}
-	for (uint64 i = 0; i < count; i++)
-		remember(query, subplans[i]);
-	query->known = known;
-	if (unpriced > 0)
-		elog(DEBUG1, "glue: clauses left to the planner's selectivity: " UINT64_FORMAT, unpriced);
 	return true;
 }
 
-/* Asks for some sub-plans; with none, for all. After a failure the statement asks no more. */
+/* Reads a reply of at most most sub-plans, and tells whether it makes sense. */
+static bool
+read_reply(const GlueQuery *query, StringInfo in, int version, uint64 most, Reply *reply)
+{
+	*reply = (Reply) {.known = query->known & ~take_uint(in, 8)};
+	reply->unpriced = take_uint(in, 4);
+	if (reply->unpriced > (uint64) in->len / 4)
+		return false;
+	in->cursor += 4 * (int) reply->unpriced;
+	reply->count = take_uint(in, 4);
+	if (reply->count > most)
+		return false;
+	reply->subplans = palloc0(reply->count * sizeof *reply->subplans);
+	for (uint64 i = 0; i < reply->count; i++)
+	{
+		GlueSubplan *subplan = &reply->subplans[i];
+
+		subplan->tables = take_uint(in, 8);
+		subplan->rows = take_double(in);
+		if (subplan->tables == 0 || (subplan->tables & ~reply->known) != 0 || !isfinite(subplan->rows) || subplan->rows < 0)
+			return false;
+	}
+	return (version == 1 || read_wanted(query, in, reply)) && in->cursor == in->len;
+}
+
+/* Tells whether a message got a reply that makes sense. After a failure the statement asks no more. */
+static bool
+converse(GlueQuery *query, const GlueMessage *message, uint64 most, Reply *reply)
+{
+	StringInfoData body;
+
+	initStringInfo(&body);
+
+	int			version = glue_exchange(message, &body, query->wait_left);
+	bool		sensible = version > 0 && read_reply(query, &body, version, most, reply);
+
+	if (sensible)
+		glue_report_success();
+	else
+		*query->wait_left = -INFINITY;
+	if (version > 0 && !sensible)
+		glue_report_failure("the answer makes no sense");
+	pfree(body.data);
+	return sensible;
+}
+
+static bool
+send_surveys(GlueQuery *query, List *surveys)
+{
+	MemoryContext scratch = AllocSetContextCreate(CurrentMemoryContext, "glue survey", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext before = MemoryContextSwitchTo(scratch);
+	bool		sent = true;
+
+	for (int i = 0; sent && i < list_length(surveys); i++)
+	{
+		Wanted	   *wanted = list_nth(surveys, i);
+		GlueMessage survey = {.kind = FRAME_SURVEY};
+		Reply		reply;
+
+		MemoryContextReset(scratch);
+		initStringInfo(&survey.body);
+		glue_put_survey(&survey.body, query, wanted->table, wanted->columns, wanted->since);
+		sent = converse(query, &survey, 0, &reply);
+	}
+	MemoryContextSwitchTo(before);
+	MemoryContextDelete(scratch);
+	return sent;
+}
+
+/* Asks for some sub-plans; with none, for all. */
 static void
 ask(GlueQuery *query, const GlueSet *wanted, int count)
 {
-	StringInfoData request;
-	StringInfoData reply;
+	GlueMessage request = {.kind = FRAME_REQUEST};
+	uint64		most = count > 0 ? count : 1 << MOST_TABLES_AT_ONCE;
+	Reply		reply;
 
-	initStringInfo(&request);
-	initStringInfo(&reply);
-	appendBinaryStringInfo(&request, query->request.data, query->request.len);
-	put_uint(&request, count, 4);
+	initStringInfo(&request.body);
+	appendBinaryStringInfo(&request.body, query->request.data, query->request.len);
+	put_uint(&request.body, count, 4);
 	for (int i = 0; i < count; i++)
-		put_uint(&request, wanted[i], 8);
+		put_uint(&request.body, wanted[i], 8);
+	request.old_size = request.body.len;
+	for (int i = 0; i < query->ntables; i++)
+		put_uint(&request.body, query->states[i].stamp, 8);
 
-	if (!glue_exchange(&request, &reply, query->wait_left))
-		*query->wait_left = -INFINITY;
-	else if (read_reply(query, &reply, count > 0 ? count : 1 << MOST_TABLES_AT_ONCE))
-		glue_report_success();
-	else
-	{
-		glue_report_failure("the answer makes no sense");
-		*query->wait_left = -INFINITY;
-	}
-	pfree(request.data);
-	pfree(reply.data);
+	bool		answered = converse(query, &request, most, &reply);
+
+	if (answered && reply.wanted != NIL)
+		answered = send_surveys(query, reply.wanted) && converse(query, &request, most, &reply);
+	pfree(request.body.data);
+	if (!answered)
+		return;
+	for (uint64 i = 0; i < reply.count; i++)
+		remember(query, reply.subplans[i]);
+	query->known = reply.known;
+	if (reply.unpriced > 0)
+		elog(DEBUG1, "glue: clauses left to the planner's selectivity: " UINT64_FORMAT, reply.unpriced);
 }
 
 static bool

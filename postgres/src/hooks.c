@@ -8,7 +8,8 @@
  * selectivity.c  and into the join clauses that paths are costed by
  * estimates.c    what the server said of each query that is being planned
  * client.c       the socket, and every way in which it can fail
- * describe.c     a query as a request, with clause.c, condition.c and constant.c
+ * survey.c       a table as it is now, with sample.c
+ * describe.c     a query as a request, with clause.c, stamp.c, condition.c and constant.c
  */
 #include "postgres.h"
 

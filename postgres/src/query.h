@@ -16,6 +16,13 @@
 /* Some of a request's tables: bit i is table i. */
 typedef uint64 GlueSet;
 
+/* How a table stands now. */
+typedef struct GlueState
+{
+	double		rows;			/* by the planner, or WIRE_UNSTATED */
+	uint64		stamp;			/* changes when a survey of it would */
+} GlueState;
+
 typedef struct GlueSubplan
 {
 	GlueSet		tables;
@@ -32,6 +39,7 @@ typedef struct GlueQuery
 	GlueSet    *set_of;			/* by range table index */
 	GlueSet		known;			/* the tables that the server may have estimates for */
 	StringInfoData request;		/* its body, up to the wanted sets */
+	GlueState	states[GLUE_MAX_TABLES];	/* of the known tables */
 
 	bool		on_demand;		/* sub-plans are asked for as the search meets them */
 	GlueSubplan *subplans;		/* in ascending order of tables */

@@ -9,6 +9,7 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
+#include "port/pg_bitutils.h"
 
 #include "estimates.h"
 #include "parameterized.h"
@@ -144,15 +145,15 @@ glue_size_join(GlueQuery *query, RelOptInfo *join)
 
 /*
  * The planner sizes a join from the first two inputs that it tries. With tables that
- * the model lacks, the best two are those that keep all known tables on one side.
+ * the model lacks, the best two are those that keep a join of known tables on one side.
  */
 void
 glue_extend_join(GlueQuery *query, RelOptInfo *join, RelOptInfo *outer, RelOptInfo *inner, JoinPathExtraData *extra)
 {
-	bool		outer_known = (glue_set(query, outer->relids) & query->known) != 0;
-	bool		inner_known = (glue_set(query, inner->relids) & query->known) != 0;
+	GlueSet		outer_known = glue_set(query, outer->relids) & query->known;
+	GlueSet		inner_known = glue_set(query, inner->relids) & query->known;
 
-	if (outer_known == inner_known)
+	if ((outer_known != 0) == (inner_known != 0) || pg_popcount64(outer_known | inner_known) < 2)
 		return;
 	set_joinrel_size_estimates(query->root, join, outer, inner, extra->sjinfo, extra->restrictlist);
 	set_rows(join, join->rows);

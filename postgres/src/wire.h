@@ -5,13 +5,13 @@
 #include "lib/stringinfo.h"
 
 #define WIRE_MAGIC "GLUE"
-#define WIRE_VERSION 1
+#define WIRE_VERSION 2
 #define WIRE_HEADER_SIZE 12
 #define WIRE_MAX_REPLY (2 << 20)
 #define WIRE_MAX_DEPTH 64
 #define WIRE_UNSTATED (-1.0)
 
-enum { FRAME_REQUEST, FRAME_REPLY, FRAME_REFUSAL };
+enum { FRAME_REQUEST, FRAME_REPLY, FRAME_REFUSAL, FRAME_SURVEY };
 enum { KIND_LEFT, KIND_FULL, KIND_SEMI, KIND_ANTI };
 enum { COND_OPAQUE, COND_COMPARE, COND_IN, COND_IS_NULL, COND_PREFIX, COND_COLUMNS, COND_AND, COND_OR, COND_NOT };
 enum { OP_EQ, OP_NE, OP_LT, OP_LE, OP_GT, OP_GE };
@@ -82,6 +82,18 @@ take_uint(StringInfo in, int size)
 		if (in->cursor < in->len)
 			value |= (uint64) (unsigned char) in->data[in->cursor] << 8 * i;
 	return value;
+}
+
+/* Returns NULL for a text that passes the end. */
+static inline char *
+take_text(StringInfo in)
+{
+	uint64		size = take_uint(in, 4);
+
+	if (in->cursor > in->len || size > (uint64) (in->len - in->cursor))
+		return NULL;
+	in->cursor += (int) size;
+	return pnstrdup(in->data + in->cursor - size, size);
 }
 
 static inline double

@@ -49,6 +49,7 @@ func (d *decoder) unsigned(size uint64) uint64 {
 }
 
 func (d *decoder) u8() int      { return int(d.unsigned(1)) }
+func (d *decoder) u16() int     { return int(d.unsigned(2)) }
 func (d *decoder) f64() float64 { return math.Float64frombits(d.unsigned(8)) }
 func (d *decoder) text() string { return d.take(d.unsigned(4)) }
 
@@ -86,6 +87,9 @@ func (r *Request) Decode(body []byte) error {
 	r.Classes = readList(d, r.Classes, MaxClauses, "classes", (*decoder).class)
 	r.Clauses = readList(d, r.Clauses, MaxClauses, "clauses", (*decoder).clause)
 	r.Want = readList(d, r.Want, MaxSubplans, "wanted sets", (*decoder).set)
+	for i := 0; r.Version > 1 && i < len(r.Tables); i++ {
+		r.Tables[i].Stamp = d.unsigned(8)
+	}
 	return d.finish()
 }
 
@@ -95,6 +99,9 @@ func (r *Reply) Decode(body []byte) error {
 	r.Unknown = algebra.Rels(d.unsigned(8))
 	r.Unpriced = readList(d, r.Unpriced, MaxClauses, "clauses", func(d *decoder) int { return int(d.unsigned(4)) })
 	r.Subplans = readList(d, r.Subplans, MaxSubplans, "sub-plans", (*decoder).subplan)
+	if r.Version > 1 {
+		r.Wanted = readList(d, nil, MaxTables, "wanted surveys", (*decoder).wanted)
+	}
 	return d.finish()
 }
 
@@ -104,10 +111,12 @@ func (d *decoder) subplan() Subplan {
 	return s
 }
 
-func (d *decoder) table() Table {
-	t := Table{d.text(), d.text(), d.f64()}
-	d.require(t.Rows == Unstated || t.Rows >= 0 && t.Rows <= math.MaxFloat64, "a row count is negative or not finite")
-	return t
+func (d *decoder) table() Table { return Table{Namespace: d.text(), Name: d.text(), Rows: d.rows()} }
+
+func (d *decoder) rows() float64 {
+	rows := d.f64()
+	d.require(rows == Unstated || rows >= 0 && rows <= math.MaxFloat64, "a row count is negative or not finite")
+	return rows
 }
 
 func (d *decoder) join() algebra.Join {

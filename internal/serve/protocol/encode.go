@@ -31,21 +31,27 @@ func appendList[T any](e *encoder, items []T, item func(*encoder, T)) {
 
 // Append appends the request's frame.
 func (r *Request) Append(dst []byte) []byte {
-	return appendFrame(dst, RequestFrame, func(e *encoder) {
+	return appendFrame(dst, Header{r.Version, RequestFrame}, func(e *encoder) {
 		appendList(e, r.Tables, (*encoder).table)
 		appendList(e, r.Joins, (*encoder).join)
 		appendList(e, r.Classes, (*encoder).class)
 		appendList(e, r.Clauses, (*encoder).clause)
 		appendList(e, r.Want, (*encoder).set)
+		for i := 0; r.Version > 1 && i < len(r.Tables); i++ {
+			e.u64(r.Tables[i].Stamp)
+		}
 	})
 }
 
 // Append appends the reply's frame.
 func (r *Reply) Append(dst []byte) []byte {
-	return appendFrame(dst, ReplyFrame, func(e *encoder) {
+	return appendFrame(dst, Header{r.Version, ReplyFrame}, func(e *encoder) {
 		e.set(r.Unknown)
 		appendList(e, r.Unpriced, (*encoder).u32)
 		appendList(e, r.Subplans, (*encoder).subplan)
+		if r.Version > 1 {
+			appendList(e, r.Wanted, (*encoder).wanted)
+		}
 	})
 }
 

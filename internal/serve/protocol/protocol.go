@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// Version is the version of the protocol in every frame.
-	Version = 1
+	// Version is the latest version of the protocol. An answer is in that of its question.
+	Version = 2
 	// MaxTables is the most tables in a request: a set of them is one word.
 	MaxTables = 64
 	// MaxClauses is the most clauses in a request, and the most classes.
@@ -30,8 +30,12 @@ const (
 // ErrMalformed is wrapped by every error in the bytes of a message.
 var ErrMalformed = errors.New("malformed message")
 
-// Request describes a query.
+// Request describes a query, or else holds a survey.
 type Request struct {
+	// Version is that of its frame; 0 stands for 1. Decode needs it.
+	Version int
+	Survey  *Survey
+
 	Tables []Table
 	// Joins are the joins that are not inner.
 	Joins []algebra.Join
@@ -49,6 +53,8 @@ func (r *Request) All() algebra.Rels { return 1<<len(r.Tables) - 1 }
 type Table struct {
 	Namespace, Name string
 	Rows            float64 // now, or Unstated
+	// Stamp changes whenever a survey of the table would. With 0, none is to be had.
+	Stamp uint64
 }
 
 // Unstated stands for a row count or a selectivity that the planner does not give.
@@ -125,15 +131,21 @@ type Value struct {
 
 // Reply holds the estimates for a request.
 type Reply struct {
+	// Version is that of its frame; 0 stands for 1. Decode needs it.
+	Version int
 	// Unknown are the tables that the model lacks. No sub-plan has any of them.
 	Unknown algebra.Rels
 	// Unpriced are the indexes of the clauses on known tables that the model could not price.
 	Unpriced []int
 	Subplans []Subplan
+	// Wanted are the surveys without which some tables are unknown.
+	Wanted []Wanted
 }
 
 // Reset empties the reply and keeps its memory.
-func (r *Reply) Reset() { *r = Reply{Unpriced: r.Unpriced[:0], Subplans: r.Subplans[:0]} }
+func (r *Reply) Reset() {
+	*r = Reply{Version: r.Version, Unpriced: r.Unpriced[:0], Subplans: r.Subplans[:0]}
+}
 
 // Subplan is the estimate for the join of some tables.
 type Subplan struct {

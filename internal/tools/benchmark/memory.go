@@ -120,7 +120,7 @@ func (b *benchmark) serverMemory(ctx context.Context, model string) (private [2]
 		}
 	}
 	for _, conn := range conns {
-		if kind, body, err := protocol.ReadFrame(conn, nil, protocol.MaxReply); err != nil || kind != protocol.ReplyFrame {
+		if header, body, err := protocol.ReadFrame(conn, nil, protocol.MaxReply); err != nil || header.Kind != protocol.ReplyFrame {
 			return private, errors.Join(err, errors.New(string(body)))
 		}
 	}

@@ -158,6 +158,9 @@ func (r *referee) answer(request *protocol.Request, reply *protocol.Reply) error
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	var estimates protocol.Reply
+	for i := range request.Tables {
+		request.Tables[i].Stamp = 0 // nothing changes, so no survey is needed
+	}
 	if err := errors.Join(r.rows.Answer(request, reply), r.estimate(request, &estimates)); err != nil {
 		return err
 	}
