@@ -14,7 +14,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 SOURCE ?= .
 BINARIES ?=
 
-.PHONY: build dist promises demo test bench lint generate clean bench-postgres
+.PHONY: build dist promises demo test bench lint generate clean bench-postgres bench-replay
 
 build:
 	$(GO) build -o bin/ ./cmd/gluec ./cmd/glueq
@@ -45,6 +45,10 @@ bench:
 # Needs PostgreSQL 15 and its headers: make bench-postgres DATA=folder PLANFLAGS='--every 10'
 bench-postgres:
 	@$(GO) run ./internal/tools/planbench $(PLANFLAGS) $(if $(DATA),"$(DATA)")
+
+# Needs the same: make bench-replay DATA=folder-of-one-data-set REPLAYFLAGS='--follow watch'
+bench-replay:
+	@$(GO) run ./internal/tools/replay $(REPLAYFLAGS) $(if $(DATA),"$(DATA)")
 
 lint:
 	golangci-lint run ./...
