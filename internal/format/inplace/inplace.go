@@ -142,7 +142,7 @@ func Arrays[E Element](c *Codec, s *[][]E, n int) {
 func Ascending[E ~uint16 | ~uint32 | ~uint64 | ~float64](s []E) bool {
 	var before E
 	for _, x := range s {
-		if !(x >= before) {
+		if rises := x >= before; !rises { // NaN does not
 			return false
 		}
 		before = x

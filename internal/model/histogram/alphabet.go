@@ -13,8 +13,8 @@ const placedBytes = 8
 func newAlphabet(sample []byte) alphabet {
 	const unseen = 0.02 // of a count, for a byte that the sample lacks
 	a := make(alphabet, alphabetLen)
-	for i := range len(sample) {
-		a[int(sample[i])+1]++
+	for _, b := range sample {
+		a[int(b)+1]++
 	}
 	for b := range 256 {
 		a[b+1] += a[b] + unseen

@@ -42,7 +42,7 @@ func Decode(t schema.Type, frozen *fbs.HistogramT, regions int, inverse []float3
 
 // Arrays lists the histogram to a codec. One that is read must then pass Holds.
 func (h *Histogram) Arrays(c *inplace.Codec) {
-	h.Axis.arrays(c)
+	h.arrays(c)
 	inplace.Array(c, &h.Below)
 	h.Tally.Arrays(c)
 }
@@ -51,7 +51,7 @@ func (h *Histogram) Arrays(c *inplace.Codec) {
 // many regions, and makes it ready for use.
 func (h *Histogram) Holds(t schema.Type, regions int, inverse []float32) bool {
 	h.Type = t
-	return h.Axis.holds() && h.Tally.Holds(h.Buckets(), regions, inverse) &&
+	return h.holds() && h.Tally.Holds(h.Buckets(), regions, inverse) &&
 		len(h.Below) == h.Buckets()+1 && inplace.Ascending(h.Below) && h.Total() <= kernel.MaxCount
 }
 

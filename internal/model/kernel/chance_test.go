@@ -33,6 +33,9 @@ func TestHazardAndChanceKeepTheirDigits(t *testing.T) {
 func TestClamp(t *testing.T) {
 	v := Make(3)
 	v[1], v[2] = 0.125, 1e30
+	portable := Make(3)
+	clampPortable(portable, v, 2)
+	requireNear(t, "portably", portable, []float32{0, 0.25, 1})
 	Clamp(v, v, 2)
 	requireNear(t, "by 2", v, []float32{0, 0.25, 1})
 	Clamp(v, v, 1e100)
@@ -55,6 +58,10 @@ func TestMixtureAveragesOverItsItems(t *testing.T) {
 		}
 		want[i] /= max(1, items)
 	}
+	portable := Make(s.outs)
+	mixChancesPortable(&x.panels, portable, hazards, trials)
+	Mul(portable, portable, x.inverse)
+	requireNear(t, "portably", portable, want)
 	x.Chances(hazards, hazards, trials)
 	requireNear(t, "Chances", hazards, want)
 }
@@ -79,6 +86,11 @@ func TestBatchIsItsVectorsOneByOne(t *testing.T) {
 			Scale(product, product, 2) // Apply divides by the rows' sizes
 			wantSums[j], wantSquares[j] = float32(Dot(product, outWeights)), float32(Dot3(product, product, outWeights))
 		}
+		portable := make([]float32, len(out))
+		pushBatchPortable(&side.transposed.Cells, portable, in, weights, side.transposed.starts)
+		requireNear(t, "portably", portable, out)
+		sumBatchPortable((*[Batch]float32)(portable), out, out, outWeights, Batch)
+		requireNear(t, "portable squares", portable[:Batch], wantSquares[:])
 		requireNear(t, "sums", sums[:], wantSums[:])
 		requireNear(t, "squares", squares[:], wantSquares[:])
 	}

@@ -44,6 +44,7 @@ func TestCountsAreWidened(t *testing.T) {
 				added[i] = v[0][i] * v[1][i] * hi.At(i)
 			}
 			run("MulDiff of rows alone", added, func(d []float32) { MulDiff(d, d, v[1], nil, hi, MakeCounts(n, most)) })
+			run("portable MulDiff of rows alone", added, func(d []float32) { mulRowsPortable(d, d, v[1], hi.data, MakeCounts(n, most).data, width) })
 			run("portable MulDiff", multiplied, func(d []float32) { mulDiffPortable(d, d, v[1], v[2], hi.data, lo.data, width) })
 		}
 	}

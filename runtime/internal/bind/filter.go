@@ -79,9 +79,9 @@ func (s *Store) rebind(filter int, change Change) (Filter, error) {
 	}
 	weight := 1.0
 	for i := 0; i < len(s.pending) && s.plan.Resized; i++ {
-		c, kept := &s.pending[i], 0.0
-		c.Set, kept = s.ascend(c.Column, c.Set)
-		c.Grown, weight = kept < 1, min(weight, kept) // the same rows are the newest in every column
+		c := &s.pending[i]
+		standIn, kept := s.ascend(c.Column, c.Set)
+		c.Set, c.Grown, weight = standIn, kept < 1, min(weight, kept) // the same rows are the newest in every column
 	}
 	for _, c := range change.Extra {
 		s.constrain(c.Column, c.Set, onHub)

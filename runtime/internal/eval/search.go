@@ -34,7 +34,7 @@ type view struct {
 	plans    plan.Set
 	bindings bind.Set
 	forests  []forest // by plan
-serves bool // or else the sub-plans that meet its needs are priced alone
+	serves   bool     // or else the sub-plans that meet its needs are priced alone
 }
 
 // Start begins a search among the sub-plans of a bound query.
@@ -47,7 +47,7 @@ func (s *Search) Start(q *logic.Query, extrapolate bool) {
 
 // Estimate returns the rows of the join of some of the query's tables.
 func (s *Search) Estimate(rels algebra.Rels) (float64, error) {
-	for tables, lacking := s.query.All(), algebra.Rels(0); ; tables &^= lacking {
+	for tables := s.query.All(); ; {
 		v, err := s.view(tables)
 		if err != nil {
 			return 0, err
@@ -55,7 +55,7 @@ func (s *Search) Estimate(rels algebra.Rels) (float64, error) {
 		if v == nil {
 			break
 		}
-		lacking = v.plans.Lacking(rels)
+		lacking := v.plans.Lacking(rels)
 		if lacking == 0 {
 			var rows float64
 			var ok bool
@@ -67,6 +67,7 @@ func (s *Search) Estimate(rels algebra.Rels) (float64, error) {
 		if lacking == 0 {
 			break
 		}
+		tables &^= lacking
 	}
 	s.Alone++
 	if err := s.alone.plans.BuildJoin(s.query, rels, s.extrapolate); err != nil {
@@ -113,8 +114,8 @@ func (s *Search) subtrees(v *view, rels algebra.Rels) (rows float64, lacking alg
 			return 0, lacking, false
 		}
 		if v.serves {
-rows += s.subtree(&v.forests[i], top, rels)
-}
+			rows += s.subtree(&v.forests[i], top, rels)
+		}
 	}
 	return rows, 0, v.serves
 }

@@ -30,7 +30,7 @@ type printer struct {
 }
 
 func (p *printer) line(depth int, format string, args ...any) {
-	fmt.Fprintf(p, "%s%s\n", strings.Repeat("  ", depth), fmt.Sprintf(format, args...))
+	p.WriteString(strings.Repeat("  ", depth) + fmt.Sprintf(format, args...) + "\n")
 }
 
 func (p *printer) set(s *plan.Set, depth int) {
