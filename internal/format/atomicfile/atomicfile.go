@@ -14,8 +14,9 @@ import (
 // maxLinks ends a cycle of symbolic links; it is Linux's own limit.
 const maxLinks = 40
 
-// Write makes data the content of the file at path, with mode 0644 less the
-// umask. A symbolic link is followed, even to a file that does not exist yet.
+// Write makes data the content of the file at path. That keeps its mode and, as far as the
+// caller may give them, its owner and group; a new one has mode 0644 less the umask.
+// A symbolic link is followed, even to a file that does not exist yet.
 // On failure the old file is whole and nothing is left beside it.
 func Write(path string, data []byte) error {
 	target, err := resolve(path)
@@ -70,9 +71,18 @@ func replace(target string, data []byte) error {
 	// The name leaves out the target's, which may be as long as a name can be.
 	// os.CreateTemp is of no use: its mode is 0600 whatever the umask.
 	temp := dir + ".glue-" + rand.Text() + ".tmp"
-	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	mode := fs.FileMode(0o644)
+	old, absent := os.Stat(target)
+	if absent == nil {
+		mode = 0o600 // until it has the old one's group
+	}
+	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return fmt.Errorf("create a file in directory %s: %w", dir, cause(err))
+	}
+	if absent == nil {
+		copyOwner(f, old)
+		_ = f.Chmod(old.Mode().Perm()) // it fails only on a file system without modes
 	}
 	err = fill(f, data)
 	if err == nil {

@@ -13,12 +13,28 @@ func TestModeFollowsUmask(t *testing.T) {
 	t.Chdir(t.TempDir())
 	defer unix.Umask(unix.Umask(0))
 	for umask, want := range map[int]os.FileMode{0: 0o644, 0o027: 0o640, 0o077: 0o600} {
+		check(t, os.RemoveAll("f"))
 		unix.Umask(umask)
 		check(t, Write("f", nil))
 		info, err := os.Stat("f")
 		check(t, err)
 		if info.Mode() != want {
 			t.Errorf("umask %#o: mode %v, want %v", umask, info.Mode(), want)
+		}
+	}
+}
+
+func TestReplacingKeepsTheMode(t *testing.T) {
+	t.Chdir(t.TempDir())
+	defer unix.Umask(unix.Umask(0o022))
+	check(t, Write("f", nil))
+	for _, want := range []os.FileMode{0o600, 0o664, 0o440} {
+		check(t, os.Chmod("f", want))
+		check(t, Write("f", []byte("new")))
+		info, err := os.Stat("f")
+		check(t, err)
+		if info.Mode() != want {
+			t.Errorf("mode %v, want %v", info.Mode(), want)
 		}
 	}
 }
