@@ -102,7 +102,7 @@ func (f features) noteDomain(m *fbs.ModelT, d *fbs.DomainT) {
 
 func TestFrozenArtifactsHoldEveryFeature(t *testing.T) {
 	held := features{}
-	for _, f := range version1 {
+	for _, f := range everyFrozen {
 		file := must(artifact.Load(f.bytes()))
 		held.noteModel(file.Model)
 		must(0, file.Close())

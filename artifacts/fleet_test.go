@@ -13,6 +13,8 @@ import (
 )
 
 const fleetSchema = `
+CREATE SCHEMA ops;
+CREATE SCHEMA staff;
 CREATE TABLE ops.depots (code text PRIMARY KEY, zone text, area double precision, plan json);
 CREATE TABLE ops.vans (depot text REFERENCES ops.depots, number integer, seats integer, PRIMARY KEY (depot, number));
 CREATE TABLE staff.drivers (id integer PRIMARY KEY, mentor integer REFERENCES staff.drivers, grade integer, salary integer, badge integer UNIQUE);

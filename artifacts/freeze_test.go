@@ -1,76 +1,75 @@
 package artifacts_test
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/glue-cardest/glue/compiler"
+	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/internal/testing/oracle"
+	"github.com/glue-cardest/glue/internal/testing/pgtest"
+	"github.com/glue-cardest/glue/runtime"
 )
 
-var (
-	freezeInto = flag.String("freeze", "", "freeze the fleet's artifacts and queries into this `folder`")
-	binaries   = flag.String("binaries", "../bin", "with -freeze, the `folder` of the release's gluec and glueq")
+var freezing = flag.Bool("freeze", false, "freeze the fleet's artifacts and queries in the current format version")
+
+const (
+	// released is the last format version of a release. Its files never change.
+	released = 1
+	// fleetTrips is more rows than the sample of the oltp preset holds.
+	fleetTrips = 3000
 )
 
-// fleetTrips is more rows than the sample of the oltp preset holds.
-const fleetTrips = 3000
-
-func TestMain(m *testing.M) {
-	flag.Parse()
-	if *freezeInto == "" {
-		m.Run()
-		return
+// TestFreeze does its work only with -freeze.
+func TestFreeze(t *testing.T) {
+	if !*freezing {
+		t.Skip("it needs -freeze")
 	}
-	scratch := must(os.MkdirTemp("", "glue-freeze"))
-	freeze(scratch, *freezeInto)
-	must(0, os.RemoveAll(scratch))
-}
-
-func run(program string, args ...string) string {
-	command := exec.Command(filepath.Join(*binaries, program), args...)
-	command.Stderr = os.Stderr
-	return strings.TrimSpace(string(must(command.Output())))
-}
-
-// create writes a file that must be new, since a frozen one never changes.
-func create(path string, content []byte) {
-	file := must(os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644))
-	must(file.Write(content))
-	must(0, file.Close())
-}
-
-func freeze(scratch, folder string) {
-	sampled, updated := filepath.Join(scratch, "fleet-sample.glue"), filepath.Join(scratch, "fleet-spn.glue")
-	f, workload := newFleet(fleetTrips), filepath.Join(scratch, "workload.sql")
+	if artifact.Version <= released {
+		t.Fatalf("format version %d has been released, so its files stay as they are", artifact.Version)
+	}
+	scratch, folder := t.TempDir(), folderOf(artifact.Version)
+	write := func(dir, name string, content []byte) string {
+		must(0, os.MkdirAll(dir, 0o755))
+		must(0, os.WriteFile(filepath.Join(dir, name), content, 0o644))
+		return filepath.Join(dir, name)
+	}
+	f := newFleet(fleetTrips)
 	var shapes strings.Builder
 	for _, q := range f.shapes() {
 		fmt.Fprintf(&shapes, "%s;\n", q.SQL())
 	}
-	create(workload, []byte(shapes.String()))
-	build := []string{"build", scratch, "-q", "--workload", workload, "--exclude", "drivers.salary", "--exclude", "drivers.badge", "--seed", "7"}
+	common := compiler.Options{
+		Workloads: []string{write(scratch, "workload.sql", []byte(shapes.String()))}, Exclude: []string{"drivers.salary", "drivers.badge"}, Seed: 7,
+	}
 
+	o := common
+	o.Leaf, o.Leaves, o.Regions = compiler.SPNLeaf, map[string]compiler.Leaf{"swipes": compiler.HistogramLeaf}, 16
 	newFleet(fleetTrips / 2).write(scratch)
-	run("gluec", append(build, "-o", updated, "--leaf", "spn", "--leaf", "swipes=histogram", "--regions", "16")...)
+	updated := must(compiler.Build(t.Context(), scratch, o)).Artifact
 	f.write(scratch)
-	run("gluec", "update", updated, scratch, "-q", "-o", updated)
-	run("gluec", append(build, "-o", sampled, "--leaf", "sample", "--preset", "oltp", "--regions", "32")...)
+	updated = must(compiler.Update(t.Context(), updated, scratch, compiler.Options{Plain: true})).Artifact
 
+	cluster := pgtest.New(t, pgtest.Options{})
+	must(0, cluster.Load(t.Context(), "fleet", scratch))
+	o = common
+	o.Schema, o.Leaf, o.Preset, o.Regions = filepath.Join(scratch, "schema.sql"), compiler.SampleLeaf, compiler.OLTP, 32
+	sampled := must(compiler.Build(t.Context(), cluster.URL("fleet"), o)).Artifact
+
+	first, second := must(runtime.Open(write(folder, "fleet-sample.glue", sampled))), must(runtime.Open(write(folder, "fleet-spn.glue", updated)))
 	queries := "true\tfleet-sample\tfleet-spn\tsql\n"
 	for _, q := range append(f.shapes(), f.queries()...) {
 		sql := q.SQL()
-		queries += fmt.Sprintf("%d\t%s\t%s\t%s\n", must(q.Count()), run("glueq", "estimate", sampled, sql), run("glueq", "estimate", updated, sql), sql)
+		queries += fmt.Sprintf("%d\t%.6g\t%.6g\t%s\n", must(q.Count()), estimate(first, sql), estimate(second, sql), sql)
 	}
-	must(0, os.MkdirAll(folder, 0o755))
-	create(filepath.Join(folder, "fleet-queries.tsv"), []byte(queries))
-	for _, path := range []string{sampled, updated} {
-		create(filepath.Join(folder, filepath.Base(path)), must(os.ReadFile(path)))
-	}
+	write(folder, "fleet-queries.tsv", []byte(queries))
+	must(0, errors.Join(first.Close(), second.Close()))
 }
 
 func scan(t *oracle.Table, alias string) oracle.Scan { return oracle.Scan{Table: t, Alias: alias} }

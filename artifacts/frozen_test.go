@@ -2,6 +2,8 @@
 package artifacts_test
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -14,6 +16,7 @@ import (
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/internal/report/inspect"
+	"github.com/glue-cardest/glue/internal/testing/pgtest"
 	"github.com/glue-cardest/glue/internal/testing/promises"
 	"github.com/glue-cardest/glue/internal/testing/shop"
 	"github.com/glue-cardest/glue/runtime"
@@ -40,16 +43,22 @@ var (
 
 type frozen struct {
 	*database
+	version    uint32
 	name, leaf string
 	compressed bool
 }
 
-var version1 = []frozen{
-	{theShop, "histogram", "histogram", false},
-	{theShop, "spn", "spn", true},
-	{theShop, "sample", "sample", true},
-	{theFleet, "fleet-sample", "sample", true},
-	{theFleet, "fleet-spn", "spn", true},
+// served was read from a server.
+var served = frozen{theFleet, 2, "fleet-sample", "sample", true}
+
+var everyFrozen = []frozen{
+	{theShop, 1, "histogram", "histogram", false},
+	{theShop, 1, "spn", "spn", true},
+	{theShop, 1, "sample", "sample", true},
+	{theFleet, 1, "fleet-sample", "sample", true},
+	{theFleet, 1, "fleet-spn", "spn", true},
+	served,
+	{theFleet, 2, "fleet-spn", "spn", false},
 }
 
 type query struct {
@@ -64,12 +73,14 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func (f frozen) path() string { return filepath.Join("v1", f.name+".glue") }
+func folderOf(version uint32) string { return fmt.Sprint("v", version) }
+
+func (f frozen) path() string { return filepath.Join(folderOf(f.version), f.name+".glue") }
 
 func (f frozen) bytes() []byte { return must(os.ReadFile(f.path())) }
 
 func (f frozen) queries() (queries []query) {
-	lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(filepath.Join("v1", f.queryFile))))), "\n")
+	lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile(filepath.Join(folderOf(f.version), f.queryFile))))), "\n")
 	column := slices.Index(strings.Split(lines[0], "\t"), f.name)
 	for _, line := range lines[1:] {
 		fields := strings.Split(line, "\t")
@@ -92,7 +103,7 @@ func (f frozen) checkEstimates(t *testing.T, m *runtime.Model) {
 }
 
 func TestEstimatesAgree(t *testing.T) {
-	for _, f := range version1 {
+	for _, f := range everyFrozen {
 		m := must(runtime.Open(f.path(), runtime.Preload()))
 		f.checkEstimates(t, m)
 		must(0, m.Close())
@@ -100,10 +111,10 @@ func TestEstimatesAgree(t *testing.T) {
 }
 
 func TestInspectReports(t *testing.T) {
-	for _, f := range version1 {
+	for _, f := range everyFrozen {
 		file := must(artifact.Open(f.path(), artifact.Options{}))
 		report := must(inspect.New(f.name, file))
-		if report.Version != 1 || len(report.Shapes) != f.shapes || report.Totals().Rows != f.rows || report.Compressed != f.compressed {
+		if report.Version != f.version || (report.Origin != nil) != (f == served) || len(report.Shapes) != f.shapes || report.Totals().Rows != f.rows || report.Compressed != f.compressed {
 			t.Errorf("%s: %+v", f.name, report)
 		}
 		for _, table := range report.Tables {
@@ -114,6 +125,9 @@ func TestInspectReports(t *testing.T) {
 		words := []string{"  " + f.leaf + " "}
 		if f.database == theFleet {
 			words = append(words, "hub of staff.drivers.id", "excluded", "not modelled: plan", "dangling")
+		}
+		if f == served {
+			words = append(words, "read from database", "on the server: OID")
 		}
 		for _, word := range words {
 			if !strings.Contains(text.String(), word) {
@@ -136,7 +150,7 @@ func placements(encoded []byte) (all []fbs.Placement) {
 }
 
 func TestUpdateAccepts(t *testing.T) {
-	for _, f := range version1 {
+	for _, f := range everyFrozen {
 		dir := t.TempDir()
 		grown := f.grow(t, dir)
 		result := must(compiler.Update(t.Context(), f.bytes(), dir, compiler.Options{Budget: 1 << 20}))
@@ -158,7 +172,7 @@ func TestUpdateAccepts(t *testing.T) {
 func TestUpdateWithTheSameRowsKeepsTheEstimates(t *testing.T) {
 	dir := t.TempDir()
 	newFleet(fleetTrips).write(dir)
-	for _, f := range version1 {
+	for _, f := range everyFrozen {
 		if f.database != theFleet {
 			continue
 		}
@@ -170,4 +184,20 @@ func TestUpdateWithTheSameRowsKeepsTheEstimates(t *testing.T) {
 		f.checkEstimates(t, m)
 		must(0, m.Close())
 	}
+}
+
+// The cluster is another than the one that was frozen, as it would be after a dump and restore.
+func TestUpdateFromAServerRenewsTheOrigin(t *testing.T) {
+	cluster, dir := pgtest.New(t, pgtest.Options{}), t.TempDir()
+	newFleet(fleetTrips).write(dir)
+	must(0, cluster.Load(t.Context(), "fleet", dir))
+	o := compiler.Options{Schema: filepath.Join(dir, "schema.sql")}
+	result := must(compiler.Update(t.Context(), served.bytes(), cluster.URL("fleet"), o))
+	was, now := must(artifact.Load(served.bytes())), must(artifact.Load(result.Artifact))
+	if was.Model.Origin.System == now.Model.Origin.System || slices.ContainsFunc(result.Changes, func(c compiler.Change) bool { return c.Edited }) {
+		t.Errorf("the origin went from %+v to %+v, with %+v", was.Model.Origin, now.Model.Origin, result.Changes)
+	}
+	m := must(runtime.Load(result.Artifact, runtime.Preload()))
+	served.checkEstimates(t, m)
+	must(0, errors.Join(m.Close(), was.Close(), now.Close()))
 }

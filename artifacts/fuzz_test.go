@@ -41,7 +41,7 @@ func fuzz(f *testing.F, mutate func(plain []byte, edits []edit) []byte) {
 	const seedsEach = 20
 	var plains [][]byte
 	var queries [][]query
-	for _, frozen := range version1 {
+	for _, frozen := range everyFrozen {
 		queries = append(queries, frozen.queries())
 		file := must(artifact.Load(frozen.bytes()))
 		plains = append(plains, must(artifact.Encode(file.Model, false)))

@@ -31,5 +31,10 @@ func (c *compilation) openServer(ctx context.Context) (source.Source, error) {
 	for _, note := range src.Notes {
 		c.warn(note)
 	}
+	for i := range c.schema.Tables {
+		if _, err := src.Versions(ctx, &c.schema.Tables[i], 0); err != nil {
+			return nil, errors.Join(err, src.Close())
+		}
+	}
 	return src, nil
 }

@@ -1576,6 +1576,7 @@ type IdentityT struct {
 	Oid     uint32   `json:"oid"`
 	Numbers []uint16 `json:"numbers"`
 	NextXid uint64   `json:"next_xid"`
+	Stamp   uint64   `json:"stamp"`
 }
 
 func (t *IdentityT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -1595,6 +1596,7 @@ func (t *IdentityT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	IdentityAddOid(builder, t.Oid)
 	IdentityAddNumbers(builder, numbersOffset)
 	IdentityAddNextXid(builder, t.NextXid)
+	IdentityAddStamp(builder, t.Stamp)
 	return IdentityEnd(builder)
 }
 
@@ -1606,6 +1608,7 @@ func (rcv *Identity) UnPackTo(t *IdentityT) {
 		t.Numbers[j] = rcv.Numbers(j)
 	}
 	t.NextXid = rcv.NextXid()
+	t.Stamp = rcv.Stamp()
 }
 
 func (rcv *Identity) UnPack() *IdentityT {
@@ -1698,8 +1701,22 @@ func (rcv *Identity) MutateNextXid(n uint64) bool {
 	return rcv._tab.MutateUint64Slot(8, n)
 }
 
+// / A hash of the versions of its rows, which any write changes; 0 where they have none.
+func (rcv *Identity) Stamp() uint64 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		return rcv._tab.GetUint64(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+// / A hash of the versions of its rows, which any write changes; 0 where they have none.
+func (rcv *Identity) MutateStamp(n uint64) bool {
+	return rcv._tab.MutateUint64Slot(10, n)
+}
+
 func IdentityStart(builder *flatbuffers.Builder) {
-	builder.StartObject(3)
+	builder.StartObject(4)
 }
 func IdentityAddOid(builder *flatbuffers.Builder, oid uint32) {
 	builder.PrependUint32Slot(0, oid, 0)
@@ -1712,6 +1729,9 @@ func IdentityStartNumbersVector(builder *flatbuffers.Builder, numElems int) flat
 }
 func IdentityAddNextXid(builder *flatbuffers.Builder, nextXid uint64) {
 	builder.PrependUint64Slot(2, nextXid, 0)
+}
+func IdentityAddStamp(builder *flatbuffers.Builder, stamp uint64) {
+	builder.PrependUint64Slot(3, stamp, 0)
 }
 func IdentityEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
@@ -1933,7 +1953,8 @@ func (rcv *Relation) Name() []byte {
 	return nil
 }
 
-// / Hashes of its rows, and of the regions that they are in.
+// / Hashes of its rows, and of the regions that they are in. The second is 0 if
+// / an update has changed its hidden columns and left its rows where they were.
 func (rcv *Relation) Fingerprint() uint64 {
 	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
 	if o != 0 {
@@ -1942,7 +1963,8 @@ func (rcv *Relation) Fingerprint() uint64 {
 	return 0
 }
 
-// / Hashes of its rows, and of the regions that they are in.
+// / Hashes of its rows, and of the regions that they are in. The second is 0 if
+// / an update has changed its hidden columns and left its rows where they were.
 func (rcv *Relation) MutateFingerprint(n uint64) bool {
 	return rcv._tab.MutateUint64Slot(8, n)
 }

@@ -18,9 +18,11 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:   "testdata",
 		Setup: func(env *testscript.Env) error { return os.CopyFS(env.WorkDir+"/shop", os.DirFS("testdata/shop")) },
-		Cmds:  map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "capture": capture, "fits": fits},
+		Cmds:  commands,
 	})
 }
+
+var commands = map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "capture": capture, "fits": fits}
 
 // exits is the script command "exits STATUS PROGRAM ARGUMENT...".
 func exits(ts *testscript.TestScript, _ bool, args []string) {

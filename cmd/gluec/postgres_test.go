@@ -19,7 +19,8 @@ func TestServerScripts(t *testing.T) {
 		t.Fatal(err)
 	}
 	testscript.Run(t, testscript.Params{
-		Dir: "testdata/postgres",
+		Dir:  "testdata/postgres",
+		Cmds: commands,
 		Setup: func(env *testscript.Env) error {
 			env.Vars = append(env.Vars, "PGHOST="+cluster.Dir, "PGPORT="+pgtest.Port, "PGUSER="+pgtest.Superuser)
 			return nil

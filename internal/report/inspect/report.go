@@ -19,6 +19,7 @@ type Report struct {
 	PlainSize  int64    `json:"plain_size"`
 	Compressed bool     `json:"compressed"`
 	Options    Options  `json:"options"`
+	Origin     *Origin  `json:"origin,omitempty"` // nil for a model of files
 	Tables     []*Table `json:"tables"`
 	Tree       []Node   `json:"tree"` // in preorder, one tree after another
 	Domains    []Domain `json:"domains"`
@@ -65,6 +66,7 @@ func New(name string, f *artifact.File) (*Report, error) {
 		Model: name, Version: f.Model.Version, Size: f.Size, PlainSize: f.PlainSize, Compressed: f.Compressed,
 		Tables: []*Table{}, Tree: []Node{}, Domains: []Domain{}, Shapes: []string{},
 	}}
+	r.Origin = originOf(f.Model.Origin)
 	for _, step := range []func() error{r.readRecipe, r.readTables, r.readTree, r.readDomains, r.readShapes, r.weigh} {
 		if err := step(); err != nil {
 			return nil, err

@@ -18,6 +18,7 @@ type Table struct {
 	Name        string           `json:"name"`
 	Rows        int64            `json:"rows"`
 	Fingerprint string           `json:"fingerprint"`
+	Identity    *Identity        `json:"identity,omitempty"` // nil in a model of files
 	Leaf        string           `json:"leaf"`
 	LeafGiven   bool             `json:"leaf_given"` // by an option, and not chosen by the compiler
 	SampledRows int64            `json:"sampled_rows,omitempty"`
@@ -68,6 +69,7 @@ func (r *reader) readTables() error {
 			Leaf: strings.ToLower(frozen.Leaf.String()), LeafGiven: i < len(r.recipe.Leaves) && r.recipe.Leaves[i] != "",
 			SampledRows: total(frozen.Sampled), Regions: int64(len(frozen.Sizes)), SplitsOn: splitsOn(division),
 			names: []string{frozen.Name, frozen.Space + "." + frozen.Name}, sizes: frozen.Sizes, division: division,
+			Identity: identityOf(frozen.Identity),
 		}
 		for _, name := range frozen.Omitted {
 			t.Omitted = append(t.Omitted, label.Name(name))

@@ -30,6 +30,9 @@ func (r *Report) WriteText(w io.Writer) error {
 	p := printer{tabwriter.NewWriter(&out, 0, 0, gap, ' ', 0)}
 	p.line("%s: format version %d, %s", r.Model, r.Version, r.SizeWords())
 	p.line("%s", r.Options)
+	if r.Origin != nil {
+		p.line("%s", r.Origin)
+	}
 	p.tables(r.Tables)
 	p.tree(r.Tree)
 	p.domains(r.Domains)
@@ -167,6 +170,9 @@ func (p printer) table(t *Table) {
 			placement += ", used by the workload"
 		}
 		p.line("  %s\t%s\t%d\t%d\t%d\t%s\t%s", c.Name, c.Type, c.Distinct, c.Nulls, c.Buckets, c.ListedWords(), placement)
+	}
+	if t.Identity != nil {
+		p.line("  on the server: OID %d, as it was before transaction %d", t.Identity.OID, t.Identity.NextXID)
 	}
 	if len(t.Omitted) > 0 {
 		p.line("  not modelled: %s", strings.Join(t.Omitted, ", "))

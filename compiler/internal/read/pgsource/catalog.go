@@ -16,7 +16,8 @@ type relation struct {
 	Readable        bool // in at least one column
 	Filtered        bool // by row-level security, for this role
 
-	columns []column
+	columns   []column
+	versioned bool // the role can see which transaction wrote each row
 }
 
 // Everything comes in the order of its creation, as it would from the DDL that made it.
@@ -89,7 +90,7 @@ func readRelations(ctx context.Context, conn *pgx.Conn) ([]*relation, error) {
 }
 
 // readAbout runs a query whose parameter is a set of relations.
-func readAbout[Row column | uniqueKey | foreignKey](ctx context.Context, conn *pgx.Conn, query string, relations []*relation) ([]Row, error) {
+func readAbout[Row column | uniqueKey | foreignKey | storage](ctx context.Context, conn *pgx.Conn, query string, relations []*relation) ([]Row, error) {
 	oids := make([]uint32, len(relations))
 	for i, r := range relations {
 		oids[i] = r.OID

@@ -45,13 +45,35 @@ func inNamespaces(relations []*relation, wanted []string) ([]*relation, error) {
 	return slices.DeleteFunc(relations, func(r *relation) bool { return !kept[r.Namespace] }), nil
 }
 
-// find resolves [SCHEMA.]NAME to a relation that can be read whole. A bare name
-// that several schemas have means the one in public.
-func find(relations []*relation, name string) (*relation, error) {
-	var bare, qualified []string
+// surviving drops the chosen schemas and tables that the database lacks. A list of which
+// nothing would be left stays as it is, since an empty one chooses everything.
+func surviving(relations []*relation, namespaces, tables []string) (_, _ []string) {
+	keep := func(names []string, isGone func(string) bool) []string {
+		if left := slices.DeleteFunc(slices.Clone(names), isGone); len(left) > 0 {
+			return left
+		}
+		return names
+	}
+	namespaces = keep(namespaces, func(name string) bool {
+		_, err := inNamespaces(slices.Clone(relations), []string{name})
+		return err != nil
+	})
+	relations, _ = inNamespaces(slices.Clone(relations), namespaces) // the caller meets the same error
+	bare, _ := namesOf(relations)
+	return namespaces, keep(tables, func(name string) bool { return len(match(bare, name))+len(matchQualified(relations, name)) == 0 })
+}
+
+func namesOf(relations []*relation) (bare, qualified []string) {
 	for _, r := range relations {
 		bare, qualified = append(bare, r.Name), append(qualified, r.String())
 	}
+	return bare, qualified
+}
+
+// find resolves [SCHEMA.]NAME to a relation that can be read whole. A bare name
+// that several schemas have means the one in public.
+func find(relations []*relation, name string) (*relation, error) {
+	bare, qualified := namesOf(relations)
 	found := match(bare, name)
 	if public := match(qualified, "public."+name); len(found) > 1 && len(public) == 1 {
 		found = public
@@ -141,12 +163,14 @@ func (s *Source) adopt(ctx context.Context, declared *schema.Schema, all []*rela
 	if err := s.hold(ctx, relations); err != nil {
 		return err
 	}
+	s.Partial = slices.ContainsFunc(all, func(r *relation) bool { return r.Ordinary && !slices.Contains(relations, r) })
 	for i, r := range relations {
 		columns, err := r.findColumns(declared.Tables[i].Columns)
 		if err != nil {
 			return fmt.Errorf("table %q: %w", r, err)
 		}
 		s.plan(&declared.Tables[i], r, columns)
+		s.Partial = s.Partial || len(columns)+len(declared.Tables[i].Omitted) < len(r.columns)
 	}
 	return nil
 }

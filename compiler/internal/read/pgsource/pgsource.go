@@ -18,8 +18,8 @@ import (
 )
 
 // begin starts the snapshot, and undoes any setting of the server or the role
-// that would change how values are spelled or cut a long read short. With
-// row_security off, a read that a policy would filter fails.
+// that would change how values are spelled or cut a long read short, and keeps to one
+// process. With row_security off, a read that a policy would filter fails.
 const begin = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
 	SET LOCAL search_path = pg_catalog, pg_temp;
 	SET LOCAL client_encoding = 'UTF8';
@@ -27,6 +27,7 @@ const begin = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
 	SET LOCAL TimeZone = 'UTC';
 	SET LOCAL extra_float_digits = 3;
 	SET LOCAL row_security = off;
+	SET LOCAL max_parallel_workers_per_gather = 0;
 	SET LOCAL statement_timeout = 0;
 	SET LOCAL idle_in_transaction_session_timeout = 0`
 
@@ -41,6 +42,10 @@ type Options struct {
 	Tables []string
 	// Declared, unless nil, gives the tables, columns and keys, in place of the catalog and of Tables.
 	Declared *schema.Schema
+	// Lenient passes over those of Namespaces and Tables that the database no longer has.
+	Lenient bool
+	// Activity reads the counters that [Source.Activity] reports.
+	Activity bool
 }
 
 // Source is a source.Source over one transaction. Its scans take turns.
@@ -53,10 +58,15 @@ type Source struct {
 	Origin     *fbs.OriginT
 	Identities []*fbs.IdentityT
 
-	queries map[string]string // the SELECT of each table, by tableKey
-	nextXID uint64
-	mu      sync.Mutex
-	conn    *pgx.Conn
+	// Partial says that a declared schema leaves out tables or columns.
+	Partial bool
+
+	tables   map[string]*reading // by tableKey
+	activity map[uint32]Activity // by OID
+	labels   string              // a hash of all enums' labels
+	nextXID  uint64
+	mu       sync.Mutex
+	conn     *pgx.Conn
 }
 
 // Open connects to the server at url, with the PG* variables for what that leaves
@@ -66,7 +76,7 @@ func Open(ctx context.Context, url string, o Options) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Source{queries: map[string]string{}}
+	s := &Source{tables: map[string]*reading{}}
 	if s.conn, err = pgx.ConnectConfig(ctx, config); err != nil {
 		return nil, explain(ctx, err)
 	}
@@ -78,6 +88,11 @@ func Open(ctx context.Context, url string, o Options) (*Source, error) {
 }
 
 func (s *Source) prepare(ctx context.Context, o Options) error {
+	if o.Activity { // first, so that the snapshot has every write that they count
+		if err := s.readActivity(ctx); err != nil {
+			return err
+		}
+	}
 	if _, err := s.conn.Exec(ctx, begin); err != nil {
 		return fmt.Errorf("cannot start a snapshot: %w", err)
 	}
@@ -87,6 +102,9 @@ func (s *Source) prepare(ctx context.Context, o Options) error {
 	relations, err := readRelations(ctx, s.conn)
 	if err != nil {
 		return err
+	}
+	if o.Lenient {
+		o.Namespaces, o.Tables = surviving(relations, o.Namespaces, o.Tables)
 	}
 	if relations, err = inNamespaces(relations, o.Namespaces); err != nil {
 		return err
@@ -109,21 +127,43 @@ func (s *Source) hold(ctx context.Context, relations []*relation) error {
 			return fmt.Errorf("table %q: %w", r, err)
 		}
 	}
+	if err := readStorage(ctx, s.conn, relations); err != nil {
+		return err
+	}
 	return readColumns(ctx, s.conn, relations)
 }
 
-// plan records how to read a table: from some columns of a relation.
+// reading is how a table is read: from some columns of a relation.
+type reading struct {
+	*relation
+	read     []column
+	wanted   []bool // nil for all
+	identity *fbs.IdentityT
+}
+
 func (s *Source) plan(t *schema.Table, r *relation, columns []column) {
-	list, identity := make([]string, len(columns)), &fbs.IdentityT{Oid: r.OID, NextXid: s.nextXID}
-	s.Identities = append(s.Identities, identity)
-	for i, c := range columns {
+	identity := &fbs.IdentityT{Oid: r.OID, NextXid: s.nextXID}
+	for _, c := range columns {
 		identity.Numbers = append(identity.Numbers, uint16(c.Number))
+	}
+	s.Identities, s.tables[tableKey(t)] = append(s.Identities, identity), &reading{relation: r, read: columns, identity: identity}
+}
+
+// Narrow makes the scans of a table of s.Schema give NULL for all but the wanted columns.
+func (s *Source) Narrow(t *schema.Table, wanted []bool) { s.tables[tableKey(t)].wanted = wanted }
+
+func (r *reading) query() string {
+	list := make([]string, len(r.read))
+	for i, c := range r.read {
 		list[i] = (pgx.Identifier{c.Name}).Sanitize()
-		if c.Type == "bpchar" {
+		switch {
+		case r.wanted != nil && !r.wanted[i]:
+			list[i] = "NULL"
+		case c.Type == "bpchar":
 			list[i] += "::text" // drops the padding, which comparisons ignore
 		}
 	}
-	s.queries[tableKey(t)] = "SELECT " + strings.Join(list, ", ") + " FROM " + r.sql()
+	return "SELECT " + strings.Join(list, ", ") + " FROM " + r.sql()
 }
 
 func tableKey(t *schema.Table) string { return t.Namespace + "\x00" + t.Name }

@@ -24,7 +24,7 @@ const (
 // Scan streams a table of s.Schema through COPY, and decodes it on all cores.
 // After a failed scan the source can only be closed.
 func (s *Source) Scan(ctx context.Context, table *schema.Table, emit func(*source.Batch) error) error {
-	query, ok := s.queries[tableKey(table)]
+	r, ok := s.tables[tableKey(table)]
 	if !ok {
 		return fmt.Errorf("table %q is not in the source's schema", table.QualifiedName())
 	}
@@ -38,7 +38,7 @@ func (s *Source) Scan(ctx context.Context, table *schema.Table, emit func(*sourc
 	group.Go(func() error {
 		defer close(chunks)
 		w := &chunkWriter{ctx: running, chunks: chunks}
-		if _, err := s.conn.PgConn().CopyTo(running, w, "COPY ("+query+") TO STDOUT"); err != nil {
+		if _, err := s.conn.PgConn().CopyTo(running, w, "COPY ("+r.query()+") TO STDOUT"); err != nil {
 			return fmt.Errorf("reading table %q: %w", table.QualifiedName(), err)
 		}
 		return w.flush()
