@@ -28,7 +28,18 @@ var buildCommand = cli.Command{
 func setUpBuild(flags *pflag.FlagSet) cli.Action {
 	var o compiler.Options
 	out := outputFlags(flags, &o)
-	finishSource := sourceFlags(flags, &o)
+	finishSource, finishChoices := sourceFlags(flags, &o), choiceFlags(flags, &o)
+	return func(ctx context.Context, args []string, s cli.Streams) error {
+		if err := cmp.Or(out.check(), finishSource(s), finishChoices()); err != nil {
+			return err
+		}
+		_, err := out.write(s, func() (*compiler.Result, error) { return compiler.Build(ctx, args[0], o) })
+		return err
+	}
+}
+
+// choiceFlags declares the choices of a build. What it returns completes the options, once the flags are parsed.
+func choiceFlags(flags *pflag.FlagSet, o *compiler.Options) func() error {
 	flags.StringArrayVar(&o.Workloads, "workload", nil, "learn joins and filtered columns from the SQL in `FILE` (repeatable)")
 	preset := flags.String("preset", string(compiler.Balanced), "`NAME` of the trade of accuracy against size and time: oltp, balanced or olap")
 	leaves := flags.StringArray("leaf", nil, "`[TABLE=]KIND` of leaf: histogram, spn or sample (repeatable; default: the best for each table)")
@@ -41,7 +52,7 @@ func setUpBuild(flags *pflag.FlagSet) cli.Action {
 		"gamma": flags.Float64("gamma", 0, "`WEIGHT` of inference in a tree's cost (default: the preset's)"),
 	}
 	flags.Uint64Var(&o.Seed, "seed", 0, "seed `N` of the random choices")
-	return func(ctx context.Context, args []string, s cli.Streams) error {
+	return func() error {
 		for name, weight := range weights {
 			if flags.Changed(name) {
 				*weight = values[name]
@@ -49,14 +60,10 @@ func setUpBuild(flags *pflag.FlagSet) cli.Action {
 		}
 		o.Preset = compiler.Preset(*preset)
 		o.Leaf, o.Leaves = parseLeaves(*leaves)
-		if err := cmp.Or(out.check(), finishSource(s)); err != nil {
-			return err
-		}
 		if err := o.Validate(); err != nil {
 			return cli.Usagef("%w", err)
 		}
-		_, err := out.write(s, func() (*compiler.Result, error) { return compiler.Build(ctx, args[0], o) })
-		return err
+		return nil
 	}
 }
 

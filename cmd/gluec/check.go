@@ -48,7 +48,7 @@ func setUpCheck(flags *pflag.FlagSet) cli.Action {
 		if err := finishSource(s); err != nil {
 			return err
 		}
-		old, err := readArtifact(args[0])
+		old, _, err := readArtifact(args[0])
 		if err != nil {
 			return err
 		}
@@ -89,3 +89,17 @@ func (r *checkReport) write(w io.Writer) error {
 }
 
 func percent(share float64) string { return figures.Significant(100*share, 3) + "%" }
+
+// thresholdFlag declares --threshold. What it returns gives its value, or nil for the default rule.
+func thresholdFlag(flags *pflag.FlagSet, verb string) func() (*float64, error) {
+	share := flags.Float64("threshold", 0, verb+" when a table's drift is past this `SHARE` of its rows (default: when 3% of its own rows have changed)")
+	return func() (*float64, error) {
+		switch {
+		case !flags.Changed("threshold"):
+			return nil, nil
+		case !(*share >= 0 && *share < 1e18):
+			return nil, cli.Usagef("--threshold needs a share of at least 0, such as 0.1")
+		}
+		return share, nil
+	}
+}

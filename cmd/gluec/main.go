@@ -14,7 +14,7 @@ import (
 var program = cli.Program{
 	Name:     "gluec",
 	Summary:  "Compile a database into a model of its join sizes.",
-	Commands: []cli.Command{buildCommand, updateCommand, checkCommand, inspectCommand},
+	Commands: []cli.Command{buildCommand, updateCommand, checkCommand, watchCommand, inspectCommand},
 }
 
 func main() { os.Exit(run()) }

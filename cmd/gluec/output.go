@@ -25,10 +25,15 @@ type output struct {
 func outputFlags(flags *pflag.FlagSet, o *compiler.Options) *output {
 	out := &output{flags: flags, options: o}
 	flags.StringVarP(&out.path, "output", "o", "", "write the artifact to `MODEL`")
-	flags.StringVar(&out.budget, "budget", "", "hard cap on the file's `SIZE`, such as 500KiB (default: the preset's)")
-	flags.BoolVar(&out.compress, "compress", true, "compress the artifact; with =false it is mapped in place")
+	out.declareForm()
 	flags.BoolVarP(&out.quiet, "quiet", "q", false, "print no progress")
 	return out
+}
+
+// declareForm declares the flags for the artifact's size and form.
+func (out *output) declareForm() {
+	out.flags.StringVar(&out.budget, "budget", "", "hard cap on the file's `SIZE`, such as 500KiB (default: the preset's)")
+	out.flags.BoolVar(&out.compress, "compress", true, "compress the artifact; with =false it is mapped in place")
 }
 
 // check completes the options, and refuses now what could not be written later.

@@ -38,7 +38,7 @@ func setUpUpdate(flags *pflag.FlagSet) cli.Action {
 		if err := cmp.Or(out.check(), finishSource(s)); err != nil {
 			return err
 		}
-		old, err := readArtifact(args[0])
+		old, _, err := readArtifact(args[0])
 		if err != nil {
 			return err
 		}
@@ -56,15 +56,16 @@ func setUpUpdate(flags *pflag.FlagSet) cli.Action {
 }
 
 // readArtifact returns a file's bytes, once it is known to be an artifact of a sane size.
-func readArtifact(path string) ([]byte, error) {
+func readArtifact(path string) (data []byte, compressed bool, err error) {
 	file, err := artifact.Open(path, artifact.Options{})
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	if err := file.Close(); err != nil {
-		return nil, err
+		return nil, false, err
 	}
-	return os.ReadFile(path)
+	data, err = os.ReadFile(path)
+	return data, file.Compressed, err
 }
 
 func writeChanges(w io.Writer, changes []compiler.Change) error {
