@@ -2,6 +2,7 @@ package compiler
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -21,6 +22,8 @@ const (
 	// matrixShare is the most of the budget that goes to fanout matrices, and
 	// leastShare the most that goes to a model with its coarsest histograms.
 	matrixShare, leastShare = 0.25, 0.6
+	// squeeze is the least share of their old bytes that refitted leaves must get, beside those that an update keeps.
+	squeeze = 0.85
 	// A matrix may have maxCellsFactor times the preset's cells, where each gains cellGain of what a split must.
 	maxCellsFactor, cellGain = 3, 0.75
 )
@@ -42,6 +45,7 @@ func (c *compilation) pack(ctx context.Context) error {
 	caps.Free, caps.Matrix, caps.Price = c.settings.cells, maxCellsFactor*c.settings.cells, cellGain*c.settings.gain
 	if c.old != nil {
 		caps.Matrix, caps.Price = caps.Matrix*regrowth, 0
+		caps.Total -= c.keptCells()
 	}
 	if c.recipe.Regions > 0 {
 		caps.Total, caps.Matrix, caps.Price = math.MaxInt, math.MaxInt, 0
@@ -55,13 +59,17 @@ func (c *compilation) pack(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		if f.keeps {
+			return c.spendBeside(ctx, f)
+		}
 		caps.Regions = 1
 		for _, d := range l.Divisions {
 			caps.Regions = max(caps.Regions, d.Regions())
 		}
 		over := f.least / (leastShare * float64(c.settings.budget))
 		if over <= 1 || caps.Regions == 1 {
-			return c.spend(ctx, f, caps.Regions == 1)
+			_, err := c.spend(ctx, f, caps.Regions == 1)
+			return err
 		}
 		caps.Regions = max(1, int(float64(caps.Regions)/max(over*over, 1.3)))
 	}
@@ -73,6 +81,9 @@ type fitting struct {
 	model *fbs.ModelT
 	// fixed is the size without the leaves, and least about that with the smallest.
 	fixed, least float64
+	// keeps says that an update keeps some leaves. The others, and the directories that it makes again, had about replaced bytes.
+	keeps    bool
+	replaced float64
 }
 
 func (c *compilation) newFitting(ctx context.Context, l *count.Layout) (*fitting, error) {
@@ -90,16 +101,20 @@ func (c *compilation) newFitting(ctx context.Context, l *count.Layout) (*fitting
 		return nil, err
 	}
 	if c.old != nil {
-		c.carryOver(f.model, &o)
+		c.carryOver(f, &o)
 	}
-	bare, err := c.measure(f.model)
-	if err != nil {
-		return nil, err
+	if f.keeps && c.old.compressed && c.isMeasuredCompressed() { // spare a compression: spend corrects a wrong guess
+		f.fixed = max(0, float64(c.old.size)-f.replaced)
+	} else {
+		bare, err := c.measure(f.model)
+		if err != nil {
+			return nil, err
+		}
+		f.fixed = float64(len(bare))
 	}
 	if f.Fit, err = fit.New(ctx, l, o); err != nil {
 		return nil, err
 	}
-	f.fixed = float64(len(bare))
 	f.least = f.fixed + f.Within(0, 0).Bytes
 	return f, nil
 }
@@ -107,12 +122,26 @@ func (c *compilation) newFitting(ctx context.Context, l *count.Layout) (*fitting
 // measure encodes a model in the form that the budget applies to. A preset's
 // applies to the compressed one, so that both forms hold the same model.
 func (c *compilation) measure(m *fbs.ModelT) ([]byte, error) {
-	return artifact.Encode(m, !c.options.Plain || c.recipe.Budget == 0)
+	return artifact.Encode(m, c.isMeasuredCompressed())
+}
+
+func (c *compilation) isMeasuredCompressed() bool { return !c.options.Plain || c.recipe.Budget == 0 }
+
+// errNoRoom says that the leaves that an update keeps leave the others too little of the budget.
+var errNoRoom = errors.New("the budget must be shared out again")
+
+// spendBeside spends what the kept leaves leave of the budget.
+func (c *compilation) spendBeside(ctx context.Context, f *fitting) error {
+	spent, err := c.spend(ctx, f, true)
+	if errors.As(err, new(*BudgetError)) || err == nil && spent < squeeze*min(f.replaced, f.Choose(c.settings.price).Bytes) {
+		return errNoRoom
+	}
+	return err
 }
 
 // spend finds the best leaves that fit. Their sizes are estimates, so it
-// encodes them, and corrects its aim by what they really took.
-func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) error {
+// encodes them, and corrects its aim by what they really took. It returns their estimated bytes.
+func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) (float64, error) {
 	budget, spent := float64(c.settings.budget), -1.0
 	for try, aim := 0, budget-f.fixed; spent < 0 || try < tries; try++ {
 		if try >= 2*tries {
@@ -123,11 +152,11 @@ func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) erro
 			break
 		}
 		if err := f.Freeze(ctx, choice, f.model); err != nil {
-			return err
+			return 0, err
 		}
 		encoded, err := c.measure(f.model)
 		if err != nil {
-			return err
+			return 0, err
 		}
 		size := float64(len(encoded))
 		switch {
@@ -135,16 +164,16 @@ func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) erro
 			spent, c.result.Artifact = choice.Bytes, encoded
 			c.listChanges(f)
 		case aim <= 0 && !coarsest:
-			return c.freezeCoarsest(ctx)
+			return 0, c.freezeCoarsest(ctx)
 		case aim <= 0:
-			return &BudgetError{c.settings.budget, int64(size) + budgetDigits}
+			return 0, &BudgetError{c.settings.budget, int64(size) + budgetDigits}
 		}
 		if size <= budget && size >= (1-slack)*budget {
 			break
 		}
 		aim = choice.Bytes * ((1-slack/2)*budget - f.fixed) / max(1, size-f.fixed)
 	}
-	return nil
+	return spent, nil
 }
 
 // budgetDigits covers the bytes by which naming another budget in the recipe can grow the artifact.
@@ -159,5 +188,6 @@ func (c *compilation) freezeCoarsest(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.spend(ctx, f, true)
+	_, err = c.spend(ctx, f, true)
+	return err
 }

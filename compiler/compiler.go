@@ -15,6 +15,8 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/pass/guide"
 	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
+	"github.com/glue-cardest/glue/compiler/internal/read/pgsource"
+	"github.com/glue-cardest/glue/compiler/internal/read/source"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/schema"
 )
@@ -32,16 +34,17 @@ type compilation struct {
 	options  Options
 	location string
 
-	known    *schema.Schema // that of the artifact being updated, for a source that has none
+	source  source.Source    // until all that is needed has been read
+	server  *pgsource.Source // the same, if it is one
+	polling bool             // a Watcher wants the server's counters
+	partial bool             // the schema leaves out some of the source
+
 	schema   *schema.Schema
 	workload []schema.Shape
 	recipe   *recipe
 	settings settings
 	declared []keys.Declared
 	excluded [][]bool
-
-	origin     *fbs.OriginT     // of a server
-	identities []*fbs.IdentityT // of its tables
 
 	db     *dataset.Database
 	graph  *keys.Graph
@@ -50,7 +53,9 @@ type compilation struct {
 	layout *count.Layout
 	result Result
 
-	old       *previous // in an update
+	old       *previous     // in an update
+	scope     *scope        // likewise
+	asked     []*fbs.ShapeT // in a rebuild, the shapes of the build's workload
 	reporting sync.Mutex
 	progress  Progress
 }
@@ -63,13 +68,18 @@ type pass struct {
 
 // Build compiles the database at source, a folder with one file a table, or a postgres:// URL.
 func Build(ctx context.Context, source string, o Options) (*Result, error) {
-	return compile(ctx, &compilation{options: o, location: source}, []pass{
-		{"reading the tables", (*compilation).read},
+	return compile(ctx, &compilation{options: o, location: source}, building((*compilation).read))
+}
+
+// building returns the passes of a build, given how it reads.
+func building(read func(*compilation, context.Context) error) []pass {
+	return []pass{
+		{"reading the tables", read},
 		{"numbering the keys", (*compilation).indexKeys},
 		{"choosing the decomposition tree", (*compilation).decompose},
 		{"learning the divisions", (*compilation).divide},
 		{"fitting the leaves", (*compilation).freeze},
-	})
+	}
 }
 
 func compile(ctx context.Context, c *compilation, passes []pass) (*Result, error) {
@@ -101,6 +111,7 @@ func (c *compilation) report(change func(*Progress)) {
 }
 
 func (c *compilation) release() {
+	c.closeSource()
 	if c.db != nil {
 		_ = c.db.Close() // it only gives memory back
 	}

@@ -52,29 +52,38 @@ func (f Format) sourceOptions() source.Options {
 	}
 }
 
-// openFolder opens a folder of files, and sets c.schema: from DDL if there is
-// any, else from the artifact being updated, else by inference.
-func (c *compilation) openFolder(ctx context.Context) (source.Source, error) {
+// openFolder opens a folder of files, and sets c.schema: from DDL if there is any,
+// else from the artifact being updated if that has the same columns, else by inference.
+func (c *compilation) openFolder(ctx context.Context) error {
 	o := c.options.Format.sourceOptions()
 	o.Warn = c.warn
 	folder, err := source.Open(ctx, c.location, o)
 	if err != nil {
-		return nil, err
+		return err
+	}
+	c.source = folder
+	if c.old != nil && c.recipe.Partial && c.options.Schema == "" {
+		c.schema, c.partial = c.old.schema, true
+		return folder.Check(c.schema)
 	}
 	text, err := c.readSchema(cmp.Or(c.options.Schema, filepath.Join(c.location, "schema.sql")))
 	switch {
 	case err == nil:
 		err = declare(folder, text)
+		c.partial = c.options.Schema != "" && !folder.Matches(ctx, c.schema)
 	case c.options.Schema != "" || !errors.Is(err, fs.ErrNotExist):
-	case c.known != nil:
-		c.schema, err = c.known, nil
+	case c.old != nil && folder.Matches(ctx, c.old.schema):
+		c.schema, err = c.old.schema, nil
+	case c.old != nil && c.old.file.Version == 1: // it does not say whether it left the rest out on purpose
+		c.warn("the folder's tables or columns are not the model's; to take them, declare them with --schema")
+		c.schema, c.partial, err = c.old.schema, true, nil
 	default:
 		err = c.inferSchema(ctx, folder)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return folder, folder.Check(c.schema)
+	return folder.Check(c.schema)
 }
 
 // declare tells a folder how DDL lays its tables out.
@@ -97,7 +106,7 @@ func (c *compilation) inferSchema(ctx context.Context, folder *source.Folder) er
 		return err
 	}
 	text := "-- Inferred from the files. Correct it, and save it beside them as schema.sql.\n\n" + s.SQL()
-	if c.options.Inferred != nil {
+	if c.options.Inferred != nil && c.old == nil {
 		c.options.Inferred(text)
 	}
 	if c.schema, _, err = ddl.Parse(text); err != nil {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/compiler/internal/parallel"
-	"github.com/glue-cardest/glue/compiler/internal/pass/closure"
 	"github.com/glue-cardest/glue/compiler/internal/pass/count"
 	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
@@ -15,33 +14,95 @@ import (
 
 // skeleton returns all of a layout's model but its leaves and directories.
 func (c *compilation) skeleton(ctx context.Context, l *count.Layout) (*fbs.ModelT, error) {
-	recipe, err := json.Marshal(c.recipe)
+	recipe, err := json.Marshal(c.recipeFor(l))
 	if err != nil {
 		return nil, err
 	}
-	m := &fbs.ModelT{Recipe: string(recipe), Origin: c.origin, Relations: make([]*fbs.RelationT, len(l.Tables))}
+	m := &fbs.ModelT{Recipe: string(recipe), Relations: make([]*fbs.RelationT, len(l.Tables)), Shapes: make([]*fbs.ShapeT, len(c.shapes))}
+	if c.server != nil {
+		m.Origin = c.server.Origin
+	}
 	for _, n := range c.guide.Forest {
 		m.Tree = append(m.Tree, &fbs.TreeNodeT{
 			Relation: int32(n.Table), Left: uint32(max(n.Left, 0)), Right: uint32(max(n.Right, 0)), Dependence: float32(n.Dependence), Cost: float32(n.Cost),
 		})
 	}
 	for _, d := range l.Domains {
-		frozen := &fbs.DomainT{Owner: -1, Sizes: l.Hubs[d.Index].Sizes}
-		if d.Owner != nil {
-			frozen.Owner = int32(d.Owner.Index)
-		}
-		if unowned := l.Unowned(d); unowned.Regions() > 1 && unowned.Unit.Size > 0 {
-			frozen.Division = unowned.Freeze(d.Parts)
-		}
-		m.Domains = append(m.Domains, frozen)
+		m.Domains = append(m.Domains, c.domain(l, d))
 	}
-	if m.Links, err = parallel.Map(ctx, l.Links, l.Link); err != nil {
+	m.Links, err = parallel.Map(ctx, l.Links, func(link *keys.Link) *fbs.LinkT {
+		if l.Divisions[link.Table] == nil {
+			return c.keptLink(l, link)
+		}
+		return l.Link(link)
+	})
+	if err != nil {
 		return nil, err
 	}
-	if m.Shapes, err = parallel.Map(ctx, c.shapes, func(s *closure.Shape) *fbs.ShapeT { return s.Measure(l, c.recipe.Seed) }); err != nil {
+	if err := c.recountExactKeys(m); err != nil {
 		return nil, err
 	}
-	return m, parallel.Each(ctx, len(l.Tables), func(i int) { m.Relations[i] = c.relation(l, i) })
+	err = parallel.Each(ctx, len(c.shapes), func(i int) {
+		if slices.ContainsFunc(c.shapes[i].Tables, func(t int) bool { return l.Divisions[t] == nil }) {
+			m.Shapes[i] = c.keptShape(l, i)
+		} else {
+			m.Shapes[i] = c.shapes[i].Measure(l, c.recipe.Seed)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return m, parallel.Each(ctx, len(l.Tables), func(i int) {
+		if l.Divisions[i] == nil {
+			kept := *c.old.Relations[i]
+			m.Relations[i] = &kept
+		} else {
+			m.Relations[i] = c.relation(l, i)
+		}
+		m.Relations[i].Identity = c.identity(i)
+		if c.scope != nil && c.isBehind(l, i) {
+			m.Relations[i].Assignment = 0
+		}
+	})
+}
+
+func (c *compilation) domain(l *count.Layout, d *keys.Domain) *fbs.DomainT {
+	unowned := l.Unowned(d)
+	if unowned == nil {
+		kept := *c.old.Domains[d.Index]
+		return &kept
+	}
+	frozen := &fbs.DomainT{Owner: -1, Sizes: l.Hubs[d.Index].Sizes}
+	if d.Owner != nil {
+		frozen.Owner = int32(d.Owner.Index)
+	}
+	if unowned.Regions() > 1 && unowned.Unit.Size > 0 {
+		frozen.Division = unowned.Freeze(d.Parts)
+	}
+	return frozen
+}
+
+// recipeFor completes the recipe with what a layout settles.
+func (c *compilation) recipeFor(l *count.Layout) recipe {
+	r := *c.recipe
+	r.Asked, r.Added = 0, map[int]int{}
+	for _, s := range c.shapes {
+		if s.Asked {
+			r.Asked++
+		}
+	}
+	for t := 0; c.scope != nil && t < len(l.Tables); t++ {
+		added := c.recipe.Added[t]
+		if c.scope.relearned[t] {
+			continue
+		} else if l.Divisions[t] != nil {
+			added += l.Divisions[t].Regions() - len(c.old.Relations[t].Sizes)
+		}
+		if added > 0 {
+			r.Added[t] = added
+		}
+	}
+	return r
 }
 
 func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
@@ -53,9 +114,6 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 	r.Assignment = assignment(l, index)
 	if len(r.Sizes) > 1 {
 		r.Division = l.Divisions[index].Freeze(t.Columns)
-	}
-	if c.identities != nil {
-		r.Identity = c.identities[index]
 	}
 	clustering, ascents := l.Clustering(index), count.Ascents(t)
 	for i, column := range t.Columns {

@@ -33,11 +33,17 @@ func (c *compilation) indexKeys(ctx context.Context) (err error) {
 	if c.graph, err = keys.Index(ctx, c.db, c.declared); err != nil {
 		return err
 	}
+	asked, err := c.thawShapes(c.asked, len(c.asked))
+	c.findShapes(asked)
+	return err
+}
+
+// findShapes sets c.shapes to the given ones, and those that the workload or the keys suggest.
+func (c *compilation) findShapes(given []*closure.Shape) {
 	// A rate measured on an excluded column reveals no value, but the runtime has no use for it.
-	c.shapes = slices.DeleteFunc(closure.Find(c.graph, c.workload), func(s *closure.Shape) bool {
+	c.shapes = slices.DeleteFunc(closure.Find(c.graph, c.workload, given...), func(s *closure.Shape) bool {
 		return c.excluded[s.Tables[0]][s.Left] || c.excluded[s.Tables[len(s.Steps)]][s.Right]
 	})
-	return nil
 }
 
 func (c *compilation) decompose(ctx context.Context) error {
@@ -66,7 +72,9 @@ func (c *compilation) follow(forest []decompose.Node) {
 }
 
 func (c *compilation) divide(ctx context.Context) error {
-	return c.lay(ctx, func(_ int, u *feature.Unit, weights []float32) *divide.Tree { return c.learn(u, weights) })
+	return c.lay(ctx, func(_ int, u *feature.Unit, weights []float32) *count.Division {
+		return c.assign(ctx, u, c.learn(u, weights), weights)
+	})
 }
 
 func (c *compilation) learn(u *feature.Unit, weights []float32) *divide.Tree {
@@ -75,21 +83,22 @@ func (c *compilation) learn(u *feature.Unit, weights []float32) *divide.Tree {
 	return divide.Learn(c.guide.Sample(u, features, weights, c.settings.learnedRows), features, limits)
 }
 
-// lay divides every unit by the tree that it is given, the largest first, and counts the regions.
-func (c *compilation) lay(ctx context.Context, treeOf func(index int, u *feature.Unit, weights []float32) *divide.Tree) error {
+// lay divides each unit that is open to it, the largest first, and counts the regions.
+func (c *compilation) lay(ctx context.Context, division func(index int, u *feature.Unit, weights []float32) *count.Division) error {
 	units := feature.Units(c.graph)
 	order := slices.SortedStableFunc(slices.Values(units), func(a, b *feature.Unit) int { return b.Size - a.Size })
 	divisions := make([]*count.Division, len(units))
 	err := parallel.Each(ctx, len(units), func(turn int) {
 		u := order[turn]
-		i, weights := slices.Index(units, u), c.guide.Weights(u)
-		divisions[i] = c.assign(ctx, u, treeOf(i, u, weights), weights)
+		if i := slices.Index(units, u); c.scope == nil || c.scope.open[i] {
+			divisions[i] = division(i, u, c.guide.Weights(u))
+		}
 		c.report(func(p *Progress) { p.Done, p.Total = p.Done+1, len(units)+1 })
 	})
 	if err != nil {
 		return err
 	}
-	c.layout, err = count.Lay(ctx, c.graph, divisions)
+	c.layout, err = count.Lay(ctx, c.graph, divisions, c.scope.heldRegions()...)
 	return err
 }
 

@@ -56,7 +56,7 @@ type Options struct {
 
 	// Progress, unless nil, is told how far the work has come, by one goroutine at a time.
 	Progress func(Progress)
-	// Inferred, unless nil, is given the DDL that was inferred for a folder without a schema.
+	// Inferred, unless nil, is given the DDL that a build inferred for a folder without a schema.
 	Inferred func(ddl string)
 	// Warn, unless nil, is told of each part of the input that was left out.
 	Warn func(message string)

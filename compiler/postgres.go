@@ -5,36 +5,51 @@ import (
 	"errors"
 
 	"github.com/glue-cardest/glue/compiler/internal/read/pgsource"
-	"github.com/glue-cardest/glue/compiler/internal/read/source"
+	"github.com/glue-cardest/glue/fbs"
 )
 
 // isServer reports whether the source is a server's address, which no message may quote.
 func (c *compilation) isServer() bool { return pgsource.IsAddress(c.location) }
 
 // openServer takes a snapshot of a PostgreSQL database, and sets c.schema.
-func (c *compilation) openServer(ctx context.Context) (source.Source, error) {
-	o := pgsource.Options{Namespaces: c.options.Namespaces, Tables: c.options.Tables}
-	if c.options.Schema != "" {
-		if c.known == nil && len(o.Tables) > 0 { // an update inherits the choice
-			return nil, errors.New("give either a schema file or a choice of tables, since the file says which tables to read")
+func (c *compilation) openServer(ctx context.Context) error {
+	o := pgsource.Options{Namespaces: c.options.Namespaces, Tables: c.options.Tables, Activity: c.polling}
+	if c.old != nil && len(o.Namespaces)+len(o.Tables) == 0 {
+		o.Namespaces, o.Tables, o.Lenient = c.recipe.Namespaces, c.recipe.Tables, true
+	}
+	switch {
+	case c.options.Schema != "":
+		if c.old == nil && len(o.Tables) > 0 { // an update inherits the choice
+			return errors.New("give either a schema file or a choice of tables, since the file says which tables to read")
 		}
 		if _, err := c.readSchema(c.options.Schema); err != nil {
-			return nil, err
+			return err
 		}
 		o.Declared = c.schema
+	case c.old != nil && c.recipe.Partial:
+		o.Declared = c.old.schema
 	}
 	src, err := pgsource.Open(ctx, c.location, o)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	c.schema, c.origin, c.identities = src.Schema, src.Origin, src.Identities
+	c.source, c.server, c.schema, c.partial = src, src, src.Schema, src.Partial
 	for _, note := range src.Notes {
 		c.warn(note)
 	}
-	for i := range c.schema.Tables {
-		if _, err := src.Versions(ctx, &c.schema.Tables[i], 0); err != nil {
-			return nil, errors.Join(err, src.Close())
-		}
+	return nil
+}
+
+// identity returns what a table is on the server, or nil for a folder.
+func (c *compilation) identity(table int) *fbs.IdentityT {
+	if c.server == nil {
+		return nil
 	}
-	return src, nil
+	return c.server.Identities[table]
+}
+
+// isHome reports whether the source is the database that the old model was read from.
+func (c *compilation) isHome() bool {
+	was := c.old.file.Origin
+	return c.server != nil && was != nil && was.System == c.server.Origin.System && was.Database == c.server.Origin.Database
 }

@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -9,186 +10,227 @@ import (
 
 	"github.com/glue-cardest/glue/compiler/internal/pass/closure"
 	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
-	"github.com/glue-cardest/glue/compiler/internal/pass/decompose"
-	"github.com/glue-cardest/glue/compiler/internal/pass/divide"
 	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
+	"github.com/glue-cardest/glue/compiler/internal/pass/migrate"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/internal/model/region"
-	"github.com/glue-cardest/glue/runtime"
 	"github.com/glue-cardest/glue/schema"
 )
 
-// ErrSchemaChanged is wrapped by the error for a source whose schema is not the artifact's.
+// ErrSchemaChanged is returned by no function of this package, since [Update] and [Check] take a changed schema.
 var ErrSchemaChanged = errors.New("the schema has changed")
 
 // previous is the artifact that an update or a check starts from.
 type previous struct {
-	*fbs.ModelT
-	trees []*divide.Tree // by unit
+	file       *fbs.ModelT
+	schema     *schema.Schema // its tables, for a source that declares none
+	size       int64
+	compressed bool
+
+	// Once the source is open, Model is what is left of it in the source's schema.
+	*migrate.Model
+	dropped []*fbs.RelationT
+	survey
 }
 
 // resume runs passes that start from an artifact.
 func resume(ctx context.Context, data []byte, c *compilation, passes []pass) (*Result, error) {
-	model, err := runtime.Load(data) // it checks how the parts refer to each other
-	if err != nil {
-		return nil, err
-	}
-	c.known = &schema.Schema{Tables: model.Schema()}
-	if err := model.Close(); err != nil {
-		return nil, err
-	}
 	file, err := artifact.Load(data)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close() //nolint:errcheck // it only gives memory back
-	c.old = &previous{ModelT: file.Model}
-	if err := c.restoreRecipe(); err != nil {
-		return nil, fmt.Errorf("%w: its recipe: %w", artifact.ErrCorrupt, err)
+	// It checks how the parts refer to each other.
+	if _, err := region.New(file.Model); err != nil {
+		return nil, err
+	}
+	c.old = &previous{file: file.Model, schema: migrate.Schema(file.Model), size: file.Size, compressed: file.Compressed}
+	if err := cmp.Or(c.old.schema.Validate(), c.readRecipe()); err != nil {
+		return nil, corrupt(err)
 	}
 	return compile(ctx, c, passes)
 }
 
-func (c *compilation) restoreRecipe() error {
+func corrupt(err error) error { return fmt.Errorf("%w: %w", artifact.ErrCorrupt, err) }
+
+func (c *compilation) readRecipe() error {
 	r := &recipe{}
-	if err := json.Unmarshal([]byte(c.old.Recipe), r); err != nil {
-		return err
+	if err := json.Unmarshal([]byte(c.old.file.Recipe), r); err != nil {
+		return fmt.Errorf("its recipe: %w", err)
 	}
-	if _, ok := presets[r.Preset]; !ok || len(r.Leaves) != len(c.known.Tables) || len(r.Used) != len(r.Leaves) ||
-		r.Budget < 0 || r.Regions < 0 || r.Regions > maxRegions {
-		return errors.New("it does not fit the model")
-	}
-	c.excluded = marks(c.known, nil)
-	for i, t := range c.old.Relations {
-		if leafKinds[r.Leaves[i]] == nil || slices.ContainsFunc(r.Used[i], func(c int) bool { return c < 0 || c >= len(t.Columns) }) {
-			return errors.New("it does not fit table " + t.Name)
-		}
-		for j, column := range t.Columns {
-			c.excluded[i][j] = column.Placement == fbs.PlacementExcluded
-		}
-	}
-	for _, l := range c.old.Links {
-		key := keys.Declared{Key: schema.Key{Table: int(l.Relation)}, Domain: int(l.Domain)}
-		for _, column := range l.Columns {
-			key.Columns = append(key.Columns, int(column))
-		}
-		c.declared = append(c.declared, key)
+	if _, ok := presets[r.Preset]; !ok || len(r.Leaves) != len(c.old.file.Relations) || len(r.Used) != len(r.Leaves) ||
+		r.Budget < 0 || r.Regions < 0 || r.Regions > maxRegions ||
+		slices.ContainsFunc(append([]Leaf{r.Leaf}, r.Leaves...), func(l Leaf) bool { return leafKinds[l] == nil }) {
+		return errors.New("its recipe does not fit the model")
 	}
 	if c.options.Budget > 0 {
 		r.Budget = c.options.Budget
-	}
-	if len(c.options.Namespaces)+len(c.options.Tables) == 0 {
-		c.options.Namespaces, c.options.Tables = r.Namespaces, r.Tables
 	}
 	c.recipe, c.settings = r, r.settings()
 	return nil
 }
 
-// compareSchema refuses a source whose tables, columns or keys are not the artifact's.
-func (c *compilation) compareSchema() error {
-	if c.schema == c.known {
-		return nil
-	}
-	difference := schemaDifference(c.known, c.schema)
-	if difference == "" && schemaHash(c.schema) != c.recipe.Schema {
-		difference = "its keys are not the same"
-	}
-	if difference != "" {
-		return fmt.Errorf("%w since the build: %s; rebuild the artifact with gluec build", ErrSchemaChanged, difference)
-	}
-	return nil
-}
-
-func schemaDifference(was, now *schema.Schema) string {
-	names := func(s *schema.Schema) (all []string) {
-		for _, t := range s.Tables {
-			all = append(all, "table "+t.QualifiedName())
-			for _, c := range t.Columns {
-				all = append(all, fmt.Sprintf("column %s.%s (%s)", t.QualifiedName(), c.Name, c.Type))
-			}
-		}
-		return all
-	}
-	before, after := names(was), names(now)
-	if at := slices.IndexFunc(after, func(name string) bool { return !slices.Contains(before, name) }); at >= 0 {
-		return after[at] + " is new"
-	}
-	if at := slices.IndexFunc(before, func(name string) bool { return !slices.Contains(after, name) }); at >= 0 {
-		return before[at] + " is gone"
-	}
-	if !slices.Equal(before, after) {
-		return "its tables or columns are in another order"
-	}
-	return ""
-}
-
-// restore numbers the keys anew, and thaws the hubs' owners, the tree, the shapes and the divisions.
-func (c *compilation) restore(ctx context.Context) error {
-	atlas, err := region.New(c.old.ModelT)
-	if err != nil {
+// reopen opens the source, and carries the build's choices and the model over to its schema.
+func (c *compilation) reopen(ctx context.Context) (err error) {
+	if err := c.open(ctx); err != nil {
 		return err
 	}
+	if err := c.schema.Validate(); err != nil {
+		return err
+	}
+	match := migrate.Names(c.old.file, c.schema)
+	redeclared := c.schema != c.old.schema && schemaHash(c.schema) != c.recipe.Schema
+	c.carryChoices(match)
+	c.declared = nil
+	if redeclared {
+		c.recipe.Schema, c.declared = schemaHash(c.schema), keys.DeclarePairs(c.schema, c.recipe.Joins, c.warn)
+	} else if err := c.carryKeys(match); err != nil {
+		return err
+	}
+	c.exclude(c.stillExcluded())
+	c.db = dataset.Unread(c.schema)
 	if c.graph, err = keys.Index(ctx, c.db, c.declared); err != nil {
 		return err
 	}
+	c.old.Model = match.Translate(c.graph, c.excluded, c.recipe.Asked, redeclared)
+	for old, table := range match.Tables {
+		if table < 0 {
+			c.old.dropped = append(c.old.dropped, c.old.file.Relations[old])
+		} else {
+			c.db.Tables[table].Rows = int(rowsOf(c.old.file.Relations[old]))
+		}
+	}
+	c.old.survey = newSurvey(len(c.schema.Tables))
+	return c.restore(ctx)
+}
+
+// carryKeys declares the old model's links.
+func (c *compilation) carryKeys(match *migrate.Match) error {
+	for _, l := range c.old.file.Links {
+		key, ok := match.Key(migrate.KeyOf(l.Relation, l.Columns))
+		at := slices.IndexFunc(c.declared, func(d keys.Declared) bool { return d.Domain == int(l.Domain) })
+		if !ok || at >= 0 && !keys.SameTypes(c.schema, key, c.declared[at].Key) {
+			return corrupt(errors.New("its keys are not those of its schema"))
+		}
+		c.declared = append(c.declared, keys.Declared{Key: key, Domain: int(l.Domain)})
+	}
+	return nil
+}
+
+// carryChoices renumbers the recipe.
+func (c *compilation) carryChoices(match *migrate.Match) {
+	was, r := *c.recipe, c.recipe
+	if c.old.file.Version == 1 { // it does not say which joins and shapes are the workload's
+		was.Joins, r.Asked = c.undeclaredJoins(match), len(c.old.file.Shapes)
+		if len(slices.Compact(slices.Clone(was.Leaves))) == 1 {
+			r.Leaf = was.Leaves[0]
+		}
+	}
+	if len(c.options.Namespaces)+len(c.options.Tables) > 0 && c.server != nil {
+		r.Namespaces, r.Tables = c.options.Namespaces, c.options.Tables
+	}
+	r.Leaves, r.Used = slices.Repeat([]Leaf{r.Leaf}, len(c.schema.Tables)), make([][]int, len(c.schema.Tables))
+	r.Partial, r.Joins, r.Added, r.Unsettled = c.partial, nil, map[int]int{}, map[int]float32{}
+	for old, table := range match.Tables {
+		if table < 0 {
+			continue
+		}
+		r.Leaves[table], r.Added[table] = was.Leaves[old], was.Added[old]
+		if was.Unsettled[old] > 0 {
+			r.Unsettled[table] = was.Unsettled[old]
+		}
+		for _, column := range was.Used[old] {
+			if now := migrate.At(match.Columns[old], column); now >= 0 {
+				r.Used[table] = append(r.Used[table], now)
+			}
+		}
+	}
+	for _, pair := range was.Joins {
+		a, hasA := match.Key(pair[0])
+		b, hasB := match.Key(pair[1])
+		if hasA && hasB {
+			r.Joins = append(r.Joins, [2]schema.Key{a, b})
+		}
+	}
+}
+
+// undeclaredJoins returns the old model's joins that the schema's foreign keys do not imply.
+func (c *compilation) undeclaredJoins(match *migrate.Match) (pairs [][2]schema.Key) {
+	implied := keys.DeclarePairs(c.schema, nil, func(string) {})
+	domainOf := func(old schema.Key) int {
+		key, _ := match.Key(old)
+		if at := slices.IndexFunc(implied, func(d keys.Declared) bool { return keys.Order(key, d.Key) != nil }); at >= 0 {
+			return implied[at].Domain
+		}
+		return -1
+	}
+	first := map[uint32]schema.Key{}
+	for _, l := range c.old.file.Links {
+		key := migrate.KeyOf(l.Relation, l.Columns)
+		if centre, ok := first[l.Domain]; !ok {
+			first[l.Domain] = key
+		} else if domainOf(key) < 0 || domainOf(key) != domainOf(centre) {
+			pairs = append(pairs, [2]schema.Key{centre, key})
+		}
+	}
+	return pairs
+}
+
+// restore numbers the keys of the rows that have been read, and thaws the owners of the hubs, the tree and the shapes.
+func (c *compilation) restore(ctx context.Context) (err error) {
+	if c.graph, err = keys.Index(ctx, c.db, c.declared, c.scope.heldKeys()...); err != nil {
+		return err
+	}
 	for i, d := range c.graph.Domains {
-		d.Owner = nil
-		if c.old.Domains[i].Owner >= 0 {
-			d.Owner = c.graph.Links[c.old.Domains[i].Owner]
+		was, unit := c.old.Domains[i], len(c.graph.Tables)+i
+		var owner *keys.Link
+		if was == nil {
+			owner = d.Links[0]
+		} else if was.Owner >= 0 {
+			owner = c.graph.Links[was.Owner]
+		}
+		switch {
+		case c.scope == nil || !c.scope.open[unit]:
+			d.Owner = owner
+		case d.Owner != owner: // its rows say that another owns it now
+			c.scope.relearned[unit] = true
+			if d.Owner != nil {
+				c.scope.relearned[d.Owner.Table] = true
+			}
 		}
 	}
 	c.graph.Connect()
-	var forest []decompose.Node
-	for _, n := range c.old.Tree {
-		forest = append(forest, decompose.Node{Table: int(n.Relation), Left: int(n.Left), Right: int(n.Right), Dependence: float64(n.Dependence), Cost: float64(n.Cost)})
-	}
-	for _, frozen := range c.old.Shapes {
-		shape, err := closure.Thaw(c.graph, frozen)
+	c.shapes, err = c.thawShapes(c.old.Shapes, c.old.Asked)
+	c.follow(c.old.Forest)
+	return err
+}
+
+// thawShapes thaws some shapes, of which the first few are the workload's.
+func (c *compilation) thawShapes(frozen []*fbs.ShapeT, asked int) (shapes []*closure.Shape, err error) {
+	for i, f := range frozen {
+		shape, err := closure.Thaw(c.graph, f)
 		if err != nil {
-			return fmt.Errorf("%w: %w", artifact.ErrCorrupt, err)
+			return nil, corrupt(err)
 		}
-		c.shapes = append(c.shapes, shape)
+		shape.Asked, shapes = i < asked, append(shapes, shape)
 	}
-	c.follow(forest)
-	return c.thawDivisions(atlas)
+	return shapes, nil
 }
 
-func (c *compilation) thawDivisions(atlas *region.Atlas) error {
-	for i, r := range c.old.Relations {
-		if _, err := atlas.Table(i); err != nil {
-			return err
-		}
-		if err := c.thaw(i, r.Division, c.graph.Tables[i].Columns); err != nil {
-			return err
-		}
-	}
-	for i, d := range c.old.Domains {
-		if _, err := atlas.Unowned(i); err != nil {
-			return err
-		}
-		if err := c.thaw(-1, d.Division, c.graph.Domains[i].Parts); err != nil {
-			return err
-		}
+// division returns the old division of a table or, after those, of a domain. It is nil for one region.
+func (p *previous) division(unit int) *fbs.DivisionT {
+	if domain := unit - len(p.Relations); domain >= 0 && p.Domains[domain] != nil {
+		return p.Domains[domain].Division
+	} else if domain < 0 && p.Relations[unit] != nil {
+		return p.Relations[unit].Division
 	}
 	return nil
 }
 
-// thaw adds a unit's division, which the atlas has checked.
-func (c *compilation) thaw(table int, frozen *fbs.DivisionT, columns []*dataset.Column) error {
-	if frozen == nil {
-		frozen = &fbs.DivisionT{Nodes: []byte{0}}
+func rowsOf(r *fbs.RelationT) (rows int64) {
+	for i := 0; r != nil && i < len(r.Sizes); i++ {
+		rows += int64(r.Sizes[i])
 	}
-	for _, f := range frozen.Features {
-		if !c.guide.Computes(table, f) || !(f.Weight >= 0 && f.Weight < 1e9) ||
-			f.Kind == fbs.FeatureKindClosure && !slices.Contains(c.shapes[f.Subject].Tables, table) {
-			return fmt.Errorf("%w: a division has a column that cannot be computed", artifact.ErrCorrupt)
-		}
-	}
-	tree, err := divide.Thaw(frozen, columns, maxRegions)
-	if err != nil {
-		return fmt.Errorf("%w: a division: %w", artifact.ErrCorrupt, err)
-	}
-	c.old.trees = append(c.old.trees, tree)
-	return nil
+	return rows
 }

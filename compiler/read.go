@@ -15,20 +15,33 @@ import (
 
 // read opens the source, checks the options against its schema, and loads the rows.
 func (c *compilation) read(ctx context.Context) error {
-	src, err := c.open(ctx)
-	if err != nil {
+	if err := c.open(ctx); err != nil {
 		return err
 	}
-	defer src.Close() //nolint:errcheck // nothing was written
-	resolve := c.resolve
-	if c.old != nil {
-		resolve = c.compareSchema
-	}
-	if err := resolve(); err != nil {
+	if err := c.resolve(); err != nil {
 		return err
 	}
-	c.db, err = dataset.Load(ctx, watched{src, c}, c.schema)
+	return c.readAll(ctx)
+}
+
+// readAll loads every table, and closes the source.
+func (c *compilation) readAll(ctx context.Context) (err error) {
+	defer c.closeSource()
+	for i := 0; c.server != nil && i < len(c.schema.Tables); i++ {
+		if _, err := c.server.Versions(ctx, &c.schema.Tables[i], 0); err != nil {
+			return err
+		}
+	}
+	c.db, err = dataset.Load(ctx, watched{c.source, c}, c.schema)
 	return err
+}
+
+// closeSource ends a server's snapshot.
+func (c *compilation) closeSource() {
+	if c.source != nil {
+		_ = c.source.Close() // nothing was written
+		c.source = nil
+	}
 }
 
 // watched is a source that reports the progress of its scans.
@@ -39,20 +52,20 @@ type watched struct {
 
 func (w watched) Scan(ctx context.Context, table *schema.Table, emit func(*source.Batch) error) error {
 	w.c.report(func(p *Progress) { p.Total = len(w.c.schema.Tables) + 1 }) // the last table is still to be sorted
-	defer w.c.report(func(p *Progress) { p.Done++ })
+	defer w.c.report(func(p *Progress) { p.Done = min(p.Done+1, p.Total-1) })
 	return w.Source.Scan(ctx, table, func(b *source.Batch) error {
 		w.c.report(func(p *Progress) { p.Rows += int64(b.Rows) })
 		return emit(b)
 	})
 }
 
-// open opens the source, and sets c.schema.
-func (c *compilation) open(ctx context.Context) (source.Source, error) {
+// open opens c.source, and sets c.schema.
+func (c *compilation) open(ctx context.Context) error {
 	if c.isServer() {
 		return c.openServer(ctx)
 	}
-	if c.known == nil && len(c.options.Namespaces)+len(c.options.Tables) > 0 { // an update inherits the choice
-		return nil, errors.New("a choice of schemas or tables applies only to a PostgreSQL server, and the source is a folder")
+	if c.old == nil && len(c.options.Namespaces)+len(c.options.Tables) > 0 { // an update inherits the choice
+		return errors.New("a choice of schemas or tables applies only to a PostgreSQL server, and the source is a folder")
 	}
 	return c.openFolder(ctx)
 }
@@ -89,7 +102,16 @@ func (c *compilation) resolve() (err error) {
 	if c.recipe, err = newRecipe(&c.options, c.schema, c.workload); err != nil {
 		return err
 	}
-	c.settings, c.declared = c.recipe.settings(), keys.Declare(c.schema, c.workload, c.warn)
-	c.excluded, err = exclusions(c.options.Exclude, c.schema, c.declared, c.warn)
-	return err
+	c.recipe.Partial = c.partial
+	c.settings, c.declared = c.recipe.settings(), keys.DeclarePairs(c.schema, c.recipe.Joins, c.warn)
+	var names []columnName
+	for _, name := range c.options.Exclude {
+		found, err := findColumn(c.schema, name)
+		if err != nil {
+			return err
+		}
+		names = append(names, found)
+	}
+	c.exclude(names)
+	return nil
 }

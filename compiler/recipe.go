@@ -35,6 +35,19 @@ type recipe struct {
 	Tables     []string `json:"tables,omitempty"`
 	// Schema is a hash of the tables, columns and keys.
 	Schema string `json:"schema"`
+
+	// Format version 2 adds the rest. Partial says that DDL from outside the source left some of it out.
+	Partial bool `json:"partial,omitempty"`
+	Leaf    Leaf `json:"leaf,omitempty"` // of a new table
+	// Joins are those of the workload, and Asked counts its shapes, which are the model's first.
+	Joins [][2]schema.Key `json:"joins,omitempty"`
+	Asked int             `json:"asked,omitempty"`
+	// Withheld are excluded columns that the model lacks, in case they come back.
+	Withheld []columnName `json:"withheld,omitempty"`
+	// Added has, by table, the regions that updates have added. Unsettled has the share of its
+	// rows that they have changed since the tables that it joins were last divided again.
+	Added     map[int]int     `json:"added,omitempty"`
+	Unsettled map[int]float32 `json:"unsettled,omitempty"`
 }
 
 var leafKinds = map[Leaf][]fbs.LeafKind{
@@ -67,7 +80,7 @@ func (o *Options) Validate() error {
 
 func newRecipe(o *Options, s *schema.Schema, workload []schema.Shape) (*recipe, error) {
 	r := &recipe{Preset: cmp.Or(o.Preset, Balanced), Budget: o.Budget, Regions: min(o.Regions, maxRegions), Seed: o.Seed, Schema: schemaHash(s)}
-	r.Namespaces, r.Tables = o.Namespaces, o.Tables
+	r.Namespaces, r.Tables, r.Leaf, r.Joins = o.Namespaces, o.Tables, o.Leaf, keys.Pairs(s, workload)
 	w := presets[r.Preset].weights
 	r.Weights = [3]float64{*cmp.Or(o.Alpha, &w.Alpha), *cmp.Or(o.Beta, &w.Beta), *cmp.Or(o.Gamma, &w.Gamma)}
 	r.Leaves, r.Used = slices.Repeat([]Leaf{o.Leaf}, len(s.Tables)), make([][]int, len(s.Tables))
@@ -132,44 +145,4 @@ func findTable(s *schema.Schema, name string) (int, error) {
 		}
 	}
 	return 0, fmt.Errorf("unknown table %q%s", name, label.Hint(name, names))
-}
-
-// exclusions resolves table.column names. A key's values are also those of the
-// columns that it joins, so those are excluded with it.
-func exclusions(names []string, s *schema.Schema, declared []keys.Declared, warn func(string)) ([][]bool, error) {
-	excluded := marks(s, nil)
-	for _, name := range names {
-		dot := strings.LastIndex(name, ".")
-		if dot < 0 {
-			return nil, fmt.Errorf("cannot exclude %q: write it as table.column", name)
-		}
-		table, err := findTable(s, name[:dot])
-		if err != nil {
-			return nil, fmt.Errorf("cannot exclude %s: %w", name, err)
-		}
-		var known []string
-		for c, column := range s.Tables[table].Columns {
-			known = append(known, column.Name)
-			if strings.EqualFold(column.Name, name[dot+1:]) {
-				excluded[table][c] = true
-			}
-		}
-		if !slices.ContainsFunc(slices.Concat(known, s.Tables[table].Omitted), func(c string) bool { return strings.EqualFold(c, name[dot+1:]) }) {
-			return nil, fmt.Errorf("cannot exclude %s: unknown column %q%s", name, name[dot+1:], label.Hint(name[dot+1:], known))
-		}
-	}
-	for again := len(names) > 0; again; {
-		again = false
-		for _, a := range declared {
-			for _, b := range declared {
-				for i := 0; i < len(a.Columns) && a.Domain == b.Domain; i++ {
-					if excluded[a.Table][a.Columns[i]] && !excluded[b.Table][b.Columns[i]] {
-						excluded[b.Table][b.Columns[i]], again = true, true
-						warn(fmt.Sprintf("%s.%s is excluded too, as it joins an excluded column", s.Tables[b.Table].Name, s.Tables[b.Table].Columns[b.Columns[i]].Name))
-					}
-				}
-			}
-		}
-	}
-	return excluded, nil
 }

@@ -1,15 +1,20 @@
 package compiler
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"reflect"
 	"slices"
 
+	"github.com/glue-cardest/glue/compiler/internal/pass/closure"
+	"github.com/glue-cardest/glue/compiler/internal/pass/count"
+	"github.com/glue-cardest/glue/compiler/internal/pass/decompose"
 	"github.com/glue-cardest/glue/compiler/internal/pass/divide"
 	"github.com/glue-cardest/glue/compiler/internal/pass/feature"
-	"github.com/glue-cardest/glue/compiler/internal/pass/fit"
+	"github.com/glue-cardest/glue/compiler/internal/pass/guide"
+	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/fbs"
 )
 
@@ -30,11 +35,15 @@ type Change struct {
 	// made anew: for that reason, or because rows moved between regions.
 	Edited   bool `json:"edited"`
 	Refitted bool `json:"refitted"`
+	// Schema and Detail are as in [Drift].
+	Schema string `json:"schema,omitempty"`
+	Detail string `json:"detail,omitempty"`
 }
 
-// Update brings an artifact up to date with the database at source. It keeps the
-// decomposition tree and the divisions, splits the regions in which independence
-// no longer holds, recounts, and refits the leaves that this changes.
+// Update brings an artifact up to date with the database at source, whose tables, columns and
+// keys may have changed too. It loads the tables that changed and what their joins need. It
+// keeps the decomposition tree and the divisions that still hold, splits the regions in which
+// independence no longer does, recounts, and refits the leaves that this changes.
 //
 // The model's choices are those of its build, so of them o may set only Budget.
 func Update(ctx context.Context, artifact []byte, source string, o Options) (*Result, error) {
@@ -45,95 +54,154 @@ func Update(ctx context.Context, artifact []byte, source string, o Options) (*Re
 	if !reflect.ValueOf(chosen).IsZero() {
 		return nil, errors.New("an update keeps the workload, preset, leaves, exclusions and seed of the build")
 	}
-	return resume(ctx, artifact, &compilation{options: o, location: source}, []pass{
-		{"reading the tables", (*compilation).read},
-		{"numbering the keys", (*compilation).restore},
-		{"retesting the regions", (*compilation).redivide},
-		{"refitting the leaves", (*compilation).freeze},
-	})
+	return update(ctx, artifact, source, o, o.Budget > 0)
 }
 
-func (c *compilation) isEdited(table int) bool {
-	return c.graph.Tables[table].Fingerprint != c.old.Relations[table].Fingerprint
+// update is Update. With everything, it keeps no leaf.
+func update(ctx context.Context, artifact []byte, source string, o Options, everything bool) (*Result, error) {
+	result, err := resume(ctx, artifact, &compilation{options: o, location: source}, updating(func(c *compilation, ctx context.Context) error {
+		if err := c.reopen(ctx); err != nil {
+			return err
+		}
+		if err := c.findEdited(ctx); err != nil {
+			return err
+		}
+		return c.settleScope(ctx, everything)
+	}))
+	if errors.Is(err, errNoRoom) && !everything {
+		return update(ctx, artifact, source, o, true)
+	}
+	return result, err
+}
+
+// updating returns the passes of an update, given how it settles its scope.
+func updating(read func(*compilation, context.Context) error) []pass {
+	return []pass{
+		{"reading the tables", read},
+		{"numbering the keys", (*compilation).extend},
+		{"retesting the regions", (*compilation).redivide},
+		{"refitting the leaves", (*compilation).freeze},
+	}
+}
+
+// rebuild builds a model anew, with the choices of an artifact's build.
+func rebuild(ctx context.Context, artifact []byte, source string, o Options) (*Result, error) {
+	return resume(ctx, artifact, &compilation{options: o, location: source}, building(func(c *compilation, ctx context.Context) error {
+		if err := c.reopen(ctx); err != nil {
+			return err
+		}
+		c.asked, c.old, c.recipe.Unsettled = c.old.Shapes[:c.old.Asked], nil, nil
+		return c.readAll(ctx)
+	}))
+}
+
+// extend restores the model's structure, and adds to it what new joins call for.
+func (c *compilation) extend(ctx context.Context) error {
+	if err := c.restore(ctx); err != nil {
+		return err
+	}
+	for i, h := range c.scope.held {
+		if h != nil && c.graph.Domains[i].Keys != h.Keys.Len() {
+			return errors.New("a table changed while it was being read; try again")
+		}
+	}
+	if !slices.Contains(c.old.Links, nil) && !slices.Contains(c.old.Domains, nil) {
+		return nil
+	}
+	kept := c.shapes
+	c.findShapes(kept)
+	c.shapes = append(kept, slices.DeleteFunc(c.shapes, func(s *closure.Shape) bool { return slices.Contains(kept, s) || !c.areOpen(s.Tables) })...)
+	forest, roots := c.old.Forest, decompose.Roots(c.old.Forest)
+	if slices.ContainsFunc(c.graph.Edges, func(e keys.Edge) bool { return roots[e.A.Table] != roots[e.B.Table] }) {
+		scored, err := guide.Score(ctx, c.graph, c.recipe.Seed)
+		if err != nil {
+			return err
+		}
+		forest = decompose.Extend(forest, scored, c.settings.weights)
+	}
+	c.follow(forest)
+	return nil
+}
+
+// thaw returns a unit's old division, in the codes of its present rows.
+func (c *compilation) thaw(index int, u *feature.Unit) (*divide.Tree, error) {
+	tree, err := divide.Thaw(cmp.Or(c.old.division(index), &fbs.DivisionT{Nodes: []byte{0}}), u.Columns(c.graph), maxRegions)
+	if err == nil && u.Table >= 0 && c.old.Relations[u.Table] != nil && tree.Regions() > len(c.old.Relations[u.Table].Sizes) {
+		err = errors.New("it has more regions than its table")
+	}
+	if err != nil {
+		return nil, corrupt(fmt.Errorf("a division: %w", err))
+	}
+	return tree, nil
 }
 
 func (c *compilation) redivide(ctx context.Context) error {
-	edited, named := false, make([]bool, len(c.graph.Tables))
-	for table := range c.graph.Tables {
-		edited = edited || c.isEdited(table)
-	}
-	for _, name := range c.options.Retest {
-		table, err := findTable(c.schema, name)
+	edited, failures := slices.Contains(c.old.edited, true), make([]error, len(c.scope.open))
+	err := c.lay(ctx, func(i int, u *feature.Unit, weights []float32) *count.Division {
+		tree, err := c.thaw(i, u)
 		if err != nil {
-			return fmt.Errorf("cannot retest: %w", err)
+			failures[i], tree = err, &divide.Tree{Nodes: []divide.Node{{}}}
 		}
-		named[table] = true
-	}
-	return c.lay(ctx, func(i int, u *feature.Unit, weights []float32) *divide.Tree {
-		tree, limits := c.old.trees[i], c.limits(u)
-		switch {
-		case !edited || len(c.options.Retest) > 0 && (u.Table < 0 || !named[u.Table]):
-		case tree.Regions() == 1: // there is nothing to keep, and it may have had no rows to choose features by
-			return c.learn(u, weights)
-		default:
-			if !limits.Exhaustive {
-				limits.Gain = worse * max(limits.Gain, tree.Threshold)
-			}
-			if c.recipe.Regions == 0 {
-				limits.Regions = min(regrowth*limits.Regions, maxRegions)
-			}
-			threshold := tree.Threshold
-			tree.Refine(c.guide.Sample(u, tree.Features, weights, c.settings.learnedRows), limits)
-			tree.Threshold = threshold
+		was := c.assign(ctx, u, tree, weights)
+		if u.Table >= 0 && c.hasKeptShape(i) {
+			c.scope.before[i] = was.Of
 		}
-		return tree
+		mayChange := edited && (len(c.options.Retest) == 0 || u.Table >= 0 && c.scope.named[i])
+		// One region has nothing to keep, and may have had no rows to choose features by.
+		if c.scope.relearned[i] || mayChange && (tree.Regions() == 1 || 2*emptyRegions(was.Weights) > tree.Regions()) {
+			c.scope.relearned[i] = true
+			return c.assign(ctx, u, c.learn(u, weights), weights)
+		}
+		regions := tree.Regions()
+		if mayChange {
+			c.refine(u, tree, weights)
+		}
+		if tree.Regions() == regions {
+			return was
+		}
+		return c.assign(ctx, u, tree, weights)
 	})
+	return cmp.Or(err, cmp.Or(failures...))
 }
 
-// carryOver gives each table its kind of leaf, and the leaf itself if no row has changed or moved.
-func (c *compilation) carryOver(m *fbs.ModelT, o *fit.Options) {
-	for i, r := range m.Relations {
-		old := c.old.Relations[i]
-		if slices.Max(old.Sizes) > 0 {
-			o.Leaves[i] = []fbs.LeafKind{old.Leaf}
-		}
-		// A column that is priced in a hub changes with the hub's regions.
-		inHub := slices.ContainsFunc(old.Columns, func(c *fbs.ColumnT) bool { return c.Placement == fbs.PlacementHub })
-		if c.isEdited(i) || r.Assignment != old.Assignment || c.options.Budget > 0 || inHub && !c.isSettled(m) {
-			continue
-		}
-		o.Leaves[i], r.Leaf, r.Sums, r.Sampled = nil, old.Leaf, old.Sums, old.Sampled
-		for j, column := range r.Columns {
-			was := old.Columns[j]
-			column.Placement, column.Link, column.Sum, column.Histogram, column.Sample = was.Placement, was.Link, was.Sum, was.Histogram, was.Sample
+// emptyRegions counts the regions that have no rows, or no weight.
+func emptyRegions[T uint32 | float32](sizes []T) (empty int) {
+	for _, n := range sizes {
+		if n == 0 {
+			empty++
 		}
 	}
+	return empty
 }
 
-// isSettled reports whether no row or key at all has changed or moved.
-func (c *compilation) isSettled(m *fbs.ModelT) bool {
-	for i, r := range m.Relations {
-		if c.isEdited(i) || r.Assignment != c.old.Relations[i].Assignment {
-			return false
-		}
+// refine splits the regions in which independence no longer holds.
+func (c *compilation) refine(u *feature.Unit, tree *divide.Tree, weights []float32) {
+	limits, threshold := c.limits(u), tree.Threshold
+	if !limits.Exhaustive {
+		limits.Gain = worse * max(limits.Gain, threshold)
 	}
-	return slices.EqualFunc(m.Domains, c.old.Domains, func(a, b *fbs.DomainT) bool { return slices.Equal(a.Sizes, b.Sizes) })
+	if c.recipe.Regions == 0 {
+		limits.Regions = min(regrowth*limits.Regions, maxRegions)
+	}
+	tree.Refine(c.guide.Sample(u, tree.Features, weights, c.settings.learnedRows), limits)
+	tree.Threshold = threshold
 }
 
 func (c *compilation) listChanges(f *fitting) {
 	c.result.Changes = nil
-	for i := 0; c.old != nil && i < len(f.Tables); i++ {
-		old := c.old.Relations[i]
-		c.result.Changes = append(c.result.Changes, Change{
-			Table: c.schema.Tables[i].QualifiedName(), RowsBefore: rowsOf(old), Rows: int64(f.Tables[i].Rows),
-			RegionsBefore: len(old.Sizes), Regions: len(f.Rows[i].Sizes), Edited: c.isEdited(i), Refitted: f.Leaves[i] != nil,
-		})
+	if c.old == nil {
+		return
 	}
-}
-
-func rowsOf(r *fbs.RelationT) (rows int64) {
-	for _, n := range r.Sizes {
-		rows += int64(n)
+	for i, now := range f.model.Relations {
+		old := cmp.Or(c.old.Relations[i], &fbs.RelationT{})
+		change := Change{
+			Table: c.schema.Tables[i].QualifiedName(), RowsBefore: rowsOf(old), Rows: rowsOf(now),
+			RegionsBefore: len(old.Sizes), Regions: len(now.Sizes), Edited: c.old.edited[i], Refitted: f.Leaves[i] != nil,
+		}
+		change.Schema, change.Detail = c.schemaChange(i)
+		c.result.Changes = append(c.result.Changes, change)
 	}
-	return rows
+	for _, old := range c.old.dropped {
+		c.result.Changes = append(c.result.Changes, Change{Table: nameOf(old), RowsBefore: rowsOf(old), RegionsBefore: len(old.Sizes), Edited: true, Schema: "dropped"})
+	}
 }

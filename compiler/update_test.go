@@ -2,7 +2,6 @@ package compiler_test
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -80,21 +79,10 @@ func TestUpdateOfAnEmptyTableAndExcludedColumn(t *testing.T) {
 	}
 }
 
-func TestUpdateRefusesAnotherSchema(t *testing.T) {
+func TestUpdateRefusesOtherChoices(t *testing.T) {
 	t.Parallel()
 	dir := forum(t, 1)
 	old := must(compiler.Build(t.Context(), dir, compiler.Options{})).Artifact
-	for want, ddl := range map[string]string{
-		"column users.age (text) is new": strings.Replace(forumSchema, "age int", "age text", 1),
-		"table colours is gone":          strings.Split(forumSchema, "CREATE TABLE colours")[0],
-		"its keys are not the same":      strings.Replace(forumSchema, " REFERENCES users", "", 1),
-	} {
-		writeFiles(t, dir, map[string]string{"schema.sql": ddl})
-		_, err := compiler.Update(t.Context(), old, dir, compiler.Options{})
-		if !errors.Is(err, compiler.ErrSchemaChanged) || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "rebuild") {
-			t.Errorf("want %q, got %v", want, err)
-		}
-	}
 	if _, err := compiler.Update(t.Context(), old, dir, compiler.Options{Preset: compiler.OLAP}); err == nil {
 		t.Error("an update took another preset")
 	}

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -22,7 +23,7 @@ func TestScripts(t *testing.T) {
 	})
 }
 
-var commands = map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "capture": capture, "fits": fits}
+var commands = map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "capture": capture, "fits": fits, "awaits": awaits}
 
 // exits is the script command "exits STATUS PROGRAM ARGUMENT...".
 func exits(ts *testscript.TestScript, _ bool, args []string) {
@@ -47,5 +48,32 @@ func fits(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(err)
 	if size := len(ts.ReadFile(args[0])); size > limit {
 		ts.Fatalf("%s has %d bytes, over %d", args[0], size, limit)
+	}
+}
+
+// awaits is "awaits FILE PATTERN": it returns once the file has a match.
+func awaits(ts *testscript.TestScript, _ bool, args []string) {
+	pattern := regexp.MustCompile(args[1])
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(10 * time.Millisecond) {
+		text, _ := os.ReadFile(ts.MkAbs(args[0])) // it may not exist yet
+		if pattern.Match(text) {
+			return
+		}
+		if time.Now().After(deadline) {
+			ts.Fatalf("no match for %s in:\n%s", args[1], text)
+		}
+	}
+}
+
+func TestPauseBacksOffAndBoundsTheLoad(t *testing.T) {
+	w := &watch{interval: time.Minute, load: 0.25}
+	for _, c := range []struct {
+		took     time.Duration
+		failures int
+		want     time.Duration
+	}{{time.Second, 0, time.Minute}, {time.Minute, 0, 3 * time.Minute}, {0, 1, time.Second}, {0, 4, 8 * time.Second}, {0, 1000, lastRetry}} {
+		if got := w.pause(c.took, c.failures); got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
 	}
 }

@@ -19,8 +19,8 @@ var updateCommand = cli.Command{
 	Name:    "update",
 	Usage:   "MODEL SOURCE -o NEW [flags]",
 	Summary: "Bring an artifact up to date, faster than a build",
-	Details: "It keeps the decomposition tree and the divisions, splits the regions in which\n" +
-		"independence no longer holds, recounts, and refits the leaves that this changes.\nNEW may be MODEL.",
+	Details: "It takes new, dropped and altered tables, columns and keys. It reads the tables that changed and\n" +
+		"what their joins need, keeps the regions that still hold, and refits the leaves that change.\nNEW may be MODEL.",
 	Examples: []string{
 		"gluec update shop.glue shop/ -o shop.glue",
 		"gluec update shop.glue postgres:///shop -o new.glue --table orders",
@@ -32,7 +32,7 @@ var updateCommand = cli.Command{
 func setUpUpdate(flags *pflag.FlagSet) cli.Action {
 	var o compiler.Options
 	out, finishSource := outputFlags(flags, &o), sourceFlags(flags, &o)
-	flags.StringArrayVar(&o.Retest, "table", nil, "split regions of table `NAME` only; all are still recounted (repeatable)")
+	flags.StringArrayVar(&o.Retest, "table", nil, "split regions of table `NAME` only; every changed table is still recounted (repeatable)")
 	asJSON := flags.Bool("json", false, "print JSON")
 	return func(ctx context.Context, args []string, s cli.Streams) error {
 		if err := cmp.Or(out.check(), finishSource(s)); err != nil {
@@ -69,16 +69,20 @@ func readArtifact(path string) (data []byte, compressed bool, err error) {
 }
 
 func writeChanges(w io.Writer, changes []compiler.Change) error {
-	rows := [][]string{{"table", "rows", "regions", "leaf"}}
+	rows := [][]string{{"table", "rows", "regions", "leaf", "schema"}}
 	for _, c := range changes {
 		leaf := "kept"
 		switch {
+		case c.Schema == "dropped":
+			leaf = "-"
+		case c.Schema != "" && c.Refitted:
+			leaf = "refitted"
 		case c.Edited:
 			leaf = "refitted: its rows changed"
 		case c.Refitted:
 			leaf = "refitted: its regions changed"
 		}
-		rows = append(rows, []string{c.Table, transition(c.RowsBefore, c.Rows), transition(int64(c.RegionsBefore), int64(c.Regions)), leaf})
+		rows = append(rows, []string{c.Table, transition(c.RowsBefore, c.Rows), transition(int64(c.RegionsBefore), int64(c.Regions)), leaf, schemaWords(c.Schema, c.Detail)})
 	}
 	return figures.WriteTable(w, rows)
 }

@@ -31,7 +31,7 @@ var layers = []string{
 	"compiler/internal/pass/dataset", "compiler/internal/pass/keys", "compiler/internal/pass/rdc",
 	"compiler/internal/pass/decompose", "compiler/internal/pass/feature", "compiler/internal/pass/divide",
 	"compiler/internal/pass/guide", "compiler/internal/pass/count", "compiler/internal/pass/closure",
-	"compiler/internal/pass/fit", "compiler",
+	"compiler/internal/pass/fit", "compiler/internal/pass/migrate", "compiler/internal/pass/hold", "compiler",
 
 	"internal/serve", "internal/report", "internal/cli", "cmd",
 	"internal/testing", "internal/tools", "artifacts", "postgres",

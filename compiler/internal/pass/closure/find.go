@@ -24,14 +24,17 @@ type Shape struct {
 	Asked bool
 }
 
-// Find returns the shapes of a workload, and the small cycles that the keys alone suggest.
-func Find(g *keys.Graph, workload []schema.Shape) (shapes []*Shape) {
+// Find returns the shapes of a workload, and the small cycles that the keys alone suggest, after the given ones.
+func Find(g *keys.Graph, workload []schema.Shape, given ...*Shape) (shapes []*Shape) {
 	known := map[string]bool{}
 	add := func(s *Shape) {
 		if s != nil && !known[s.name()] && len(shapes) < maxShapes {
 			known[s.name()], known[s.reversed().name()] = true, true
 			shapes = append(shapes, s)
 		}
+	}
+	for _, s := range given {
+		add(s)
 	}
 	for _, w := range workload {
 		tree, implied := span(g, w)

@@ -32,14 +32,16 @@ type coarsening struct {
 func (l *Layout) Coarsen(ctx context.Context, caps Caps) (*Layout, error) {
 	c := coarsening{l, make([]int, len(l.Divisions)), make([][]uint16, len(l.Divisions))}
 	for i, d := range l.Divisions {
-		c.keep(i, min(d.Regions(), caps.Regions))
+		if d != nil {
+			c.keep(i, min(d.Regions(), caps.Regions))
+		}
 	}
 	for ctx.Err() == nil && c.step(caps) {
 	}
 	divisions, same := make([]*Division, len(l.Divisions)), true
 	for i, d := range l.Divisions {
 		divisions[i] = d
-		if c.regions[i] == d.Regions() {
+		if d == nil || c.regions[i] == d.Regions() {
 			continue
 		}
 		tree, parts := d.Prune(c.regions[i])
@@ -54,7 +56,7 @@ func (l *Layout) Coarsen(ctx context.Context, caps Caps) (*Layout, error) {
 	if same {
 		return l, ctx.Err()
 	}
-	return Lay(ctx, l.Graph, divisions)
+	return Lay(ctx, l.Graph, divisions, l.Hubs...)
 }
 
 func (c *coarsening) keep(division, regions int) {
@@ -94,7 +96,7 @@ func (c *coarsening) cheapest(link *keys.Link, size int) (best int, bestPrice fl
 	best = -1
 	for _, side := range sides {
 		was, lost := c.regions[side], 0.0
-		if was == 1 {
+		if was <= 1 {
 			continue
 		}
 		for _, gain := range c.Divisions[side].Gains[fewer(was)-1 : was-1] {
@@ -141,7 +143,7 @@ func (c *coarsening) cells(link *keys.Link) int {
 		if h < len(hubs) {
 			return hubs[h] == hubs[h-1]
 		}
-		return h > len(hubs) && h < len(m.Ends)-1 && unowned[h-len(hubs)] == unowned[h-1-len(hubs)]
+		return unowned != nil && h > len(hubs) && h < len(m.Ends)-1 && unowned[h-len(hubs)] == unowned[h-1-len(hubs)]
 	}
 	return merged(m, together, c.parts[link.Table], c.regions[link.Table])
 }

@@ -27,7 +27,8 @@ type Regions struct {
 	Sizes []uint32
 }
 
-// Layout is a database divided.
+// Layout is a database divided. In an update, a table or a domain may have no division. Such
+// a table then has no Rows and its links no Matrices, and such a domain has the hub that was held, if any.
 type Layout struct {
 	*keys.Graph
 	Divisions []*Division // of every table, and then of every domain's unowned keys
@@ -37,17 +38,25 @@ type Layout struct {
 	Matrices []*cells.Matrix
 }
 
-// Lay counts the regions and the fanout matrices of some divisions.
-func Lay(ctx context.Context, g *keys.Graph, divisions []*Division) (l *Layout, err error) {
-	l = &Layout{Graph: g, Divisions: divisions}
-	for _, d := range divisions[:len(g.Tables)] {
-		l.Rows = append(l.Rows, sized(d.Of, d.Regions()))
+// Lay counts the regions and the fanout matrices of some divisions. Held has, by domain, the hubs of those without one.
+func Lay(ctx context.Context, g *keys.Graph, divisions []*Division, held ...Regions) (l *Layout, err error) {
+	l = &Layout{Graph: g, Divisions: divisions, Rows: make([]Regions, len(g.Tables))}
+	for i, d := range divisions[:len(g.Tables)] {
+		if d != nil {
+			l.Rows[i] = sized(d.Of, d.Regions())
+		}
 	}
-	if l.Hubs, err = parallel.Map(ctx, g.Domains, l.hub); err != nil {
+	l.Hubs, err = parallel.Map(ctx, g.Domains, func(d *keys.Domain) Regions {
+		if l.Unowned(d) == nil {
+			return held[d.Index]
+		}
+		return l.hub(d)
+	})
+	if err != nil {
 		return nil, err
 	}
 	l.Matrices, err = parallel.Map(ctx, g.Links, func(link *keys.Link) *cells.Matrix {
-		if link.IsIdentity() {
+		if link.IsIdentity() || divisions[link.Table] == nil {
 			return nil
 		}
 		rows := l.Rows[link.Table]

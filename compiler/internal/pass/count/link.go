@@ -27,13 +27,19 @@ func (l *Layout) Link(link *keys.Link) *fbs.LinkT {
 	classes[0] = uint16(coding.FanoutClass(uint32(link.Nulls)))
 	out.Matrix = l.Matrices[link.Index].Encode()
 	out.Classes = cells.Tally(hub.Of, len(hub.Sizes), classes, coding.FanoutClasses).Encode()
-	if len(link.Domain.Links) <= maxCompared {
-		out.Unmatched = unmatched(link, hub).Encode()
-	}
+	out.Unmatched = l.Unmatched(link)
 	return out
 }
 
-func unmatched(link *keys.Link, hub Regions) *cells.Matrix {
+// IsCompared reports whether a domain's links have their unmatched rows counted, which takes the keys of all but an identity.
+func IsCompared(d *keys.Domain) bool { return len(d.Links) <= maxCompared }
+
+// Unmatched returns that field of a link's frozen form.
+func (l *Layout) Unmatched(link *keys.Link) *fbs.CellsT {
+	if link.IsIdentity() || !IsCompared(link.Domain) {
+		return nil
+	}
+	hub := l.Hubs[link.Domain.Index]
 	b := cells.NewBuilder(len(hub.Sizes))
 	for _, other := range link.Domain.Links {
 		for key, rows := range link.Fanout {
@@ -43,5 +49,5 @@ func unmatched(link *keys.Link, hub Regions) *cells.Matrix {
 		}
 		b.EndRow()
 	}
-	return &b.Matrix
+	return b.Encode()
 }

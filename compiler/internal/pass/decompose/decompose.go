@@ -14,6 +14,7 @@
 package decompose
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -51,6 +52,37 @@ func Best(g Graph, w Weights) []Node { return search(g, objective{w, 1}) }
 // choice of tree gains.
 func Worst(g Graph, w Weights) []Node { return search(g, objective{w, -1}) }
 
+// Extend keeps the trees of a forest, whose first nodes are the graph's tables, and joins those that an edge connects.
+func Extend(nodes []Node, g Graph, w Weights) []Node {
+	f := &forest{objective: objective{w, 1}, nodes: slices.Clone(nodes)}
+	for i, n := range nodes {
+		if n.Table >= 0 {
+			f.nodes[i].Cost, f.tables = cmp.Or(n.Cost, g.Fit[n.Table]), append(f.tables, 1)
+		} else {
+			f.tables = append(f.tables, f.tables[n.Left]+f.tables[n.Right])
+		}
+	}
+	roots, between := Roots(nodes), Graph{Fit: make([]float64, len(nodes))}
+	for _, e := range g.Edges {
+		between.Edges = append(between.Edges, Edge{roots[e.A], roots[e.B], e.Dependence})
+	}
+	return f.connect(between)
+}
+
+// Roots returns the root above each node of a forest.
+func Roots(nodes []Node) []int {
+	roots := make([]int, len(nodes))
+	for i := range roots {
+		roots[i] = i
+	}
+	for i, n := range slices.Backward(nodes) {
+		if n.Table < 0 {
+			roots[n.Left], roots[n.Right] = roots[i], roots[i]
+		}
+	}
+	return roots
+}
+
 // objective is the cost model, and the direction in which to search it.
 type objective struct {
 	Weights
@@ -70,6 +102,10 @@ func search(g Graph, o objective) []Node {
 		f.nodes = append(f.nodes, Node{Table: table, Left: -1, Right: -1, Cost: fit})
 		f.tables = append(f.tables, 1)
 	}
+	return f.connect(g)
+}
+
+func (f *forest) connect(g Graph) []Node {
 	for _, edges := range components(g) {
 		joined := f.joinExactly(edges)
 		if !joined {

@@ -38,20 +38,35 @@ func (s *Store) Joined(table int, tables []int) []float32 {
 	return s.joined(table, &rest, maxHops)
 }
 
-func (s *Store) joined(table int, rest *[]int, hops int) (tuples []float32) {
+// next returns the edges from a table to some of the rest, and takes those out of the rest.
+func (s *Store) next(table int, rest *[]int, hops int) (edges []keys.Edge) {
 	if hops == 0 {
 		return nil
 	}
-	var next []keys.Edge
 	for _, e := range s.Edges {
 		if e.B.Table == table {
 			e.A, e.B = e.B, e.A
 		}
-		if at := slices.Index(*rest, e.B.Table); e.A.Table == table && at >= 0 {
-			*rest, next = slices.Delete(*rest, at, at+1), append(next, e)
+		if e.A.Table != table {
+			continue
+		}
+		if at := slices.Index(*rest, e.B.Table); at >= 0 {
+			*rest, edges = slices.Delete(*rest, at, at+1), append(edges, e)
 		}
 	}
-	for _, e := range next {
+	return edges
+}
+
+// reach visits the tables that joined reads.
+func (s *Store) reach(table int, rest *[]int, hops int, visit func(table int)) {
+	for _, e := range s.next(table, rest, hops) {
+		visit(e.B.Table)
+		s.reach(e.B.Table, rest, hops-1, visit)
+	}
+}
+
+func (s *Store) joined(table int, rest *[]int, hops int) (tuples []float32) {
+	for _, e := range s.next(table, rest, hops) {
 		further := s.joined(e.B.Table, rest, hops-1)
 		if further == nil && e.B.IsIdentity() {
 			continue

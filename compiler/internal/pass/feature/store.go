@@ -3,6 +3,7 @@ package feature
 import (
 	"fmt"
 	"hash/fnv"
+	"slices"
 	"sync"
 
 	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
@@ -43,6 +44,26 @@ func (s *Store) Computes(table int, f *Feature) bool {
 		return hops == 1 && s.Forest[f.Subject].Table < 0
 	}
 	return hops == 1
+}
+
+// Keys stands, in Reads, for a table's key columns.
+const Keys = -1
+
+// Reads visits the columns along a feature's path that it is computed from. It needs no rows.
+func (s *Store) Reads(f *Feature, visit func(table, column int)) {
+	var end int
+	for _, link := range f.Path {
+		end = s.Links[link].Table
+		visit(end, Keys)
+	}
+	switch f.Kind {
+	case fbs.FeatureKindNeighbour:
+		visit(end, int(f.Subject))
+	case fbs.FeatureKindSide:
+		rest := slices.DeleteFunc(s.Side(int(f.Subject), end), func(t int) bool { return t == end })
+		s.reach(end, &rest, maxHops, func(table int) { visit(table, Keys) })
+	default:
+	}
 }
 
 // Values returns a feature of a unit.

@@ -71,7 +71,7 @@ func New(ctx context.Context, l *count.Layout, o Options) (*Fit, error) {
 	}
 	var columns []*column
 	for _, d := range l.Domains {
-		if first := d.Links[0]; len(first.Columns) == 1 && !o.Excluded[first.Table][first.Columns[0]] {
+		if first := d.Links[0]; l.Unowned(d) != nil && len(first.Columns) == 1 && !o.Excluded[first.Table][first.Columns[0]] {
 			f.directories[d.Index] = &column{subject: f.directory(d, f.random(-1, d.Index))}
 			columns = append(columns, f.directories[d.Index])
 		}
@@ -97,12 +97,13 @@ func (f *Fit) random(table, part int) *rand.Rand {
 }
 
 func (f *Fit) newTable(index int) *table {
-	t := &table{Table: f.Tables[index], regions: f.Rows[index], weights: f.Divisions[index].Weights}
+	t := &table{Table: f.Tables[index], regions: f.Rows[index]}
 	t.subjects, t.columns = map[int]*subject{}, map[int]*column{}
 	if len(f.Leaves[index]) == 0 {
 		return t
 	}
 	random := f.random(index, 0)
+	t.weights = f.Divisions[index].Weights
 	t.probes = probesOf(t.regions.Sizes, t.weights, random)
 	for c := range t.Columns {
 		placement, link := f.place(index, c)

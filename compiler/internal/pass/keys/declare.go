@@ -18,18 +18,36 @@ type Declared struct {
 // Declare returns the keys that the foreign keys and the workload's equalities
 // join, with the referenced key of a foreign key first in its domain.
 func Declare(s *schema.Schema, shapes []schema.Shape, warn func(string)) []Declared {
+	return DeclarePairs(s, Pairs(s, shapes), warn)
+}
+
+// Pairs returns the keys that a workload's equalities join, each pair once.
+func Pairs(s *schema.Schema, shapes []schema.Shape) (pairs [][2]schema.Key) {
+	known := map[string]bool{}
+	for _, shape := range shapes {
+		for _, j := range Joins(s, shape) {
+			if name := fmt.Sprint(j.Keys); !known[name] {
+				known[name], pairs = true, append(pairs, j.Keys)
+			}
+		}
+	}
+	return pairs
+}
+
+// DeclarePairs is Declare for a workload's Pairs. It passes over one whose types differ.
+func DeclarePairs(s *schema.Schema, pairs [][2]schema.Key, warn func(string)) []Declared {
 	var d declarations
 	for _, fk := range s.ForeignKeys {
-		if sameTypes(s, fk.From, fk.To) {
+		if SameTypes(s, fk.From, fk.To) {
 			d.join(fk.To, fk.From)
 		} else {
 			warn(fmt.Sprintf("a foreign key from %s to %s joins columns of different types; it is priced as an undeclared join",
 				s.Tables[fk.From.Table].Name, s.Tables[fk.To.Table].Name))
 		}
 	}
-	for _, shape := range shapes {
-		for _, j := range Joins(s, shape) {
-			d.join(j.Keys[0], j.Keys[1])
+	for _, pair := range pairs {
+		if SameTypes(s, pair[0], pair[1]) {
+			d.join(pair[0], pair[1])
 		}
 	}
 	var numbers []int
@@ -42,7 +60,8 @@ func Declare(s *schema.Schema, shapes []schema.Shape, warn func(string)) []Decla
 	return d
 }
 
-func sameTypes(s *schema.Schema, a, b schema.Key) bool {
+// SameTypes reports whether two keys can be in one domain.
+func SameTypes(s *schema.Schema, a, b schema.Key) bool {
 	return slices.EqualFunc(a.Columns, b.Columns, func(x, y int) bool {
 		return s.Tables[a.Table].Columns[x].Type == s.Tables[b.Table].Columns[y].Type
 	})

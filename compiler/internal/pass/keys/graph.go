@@ -51,7 +51,8 @@ type Edge struct{ A, B *Link }
 func (l *Link) IsIdentity() bool { return l == l.Domain.Owner && l.Distinct == len(l.KeyOf) }
 
 // Index numbers the keys of every domain, counts the fanouts and chooses the hubs' owners.
-func Index(ctx context.Context, db *dataset.Database, declared []Declared) (*Graph, error) {
+// Known may have, by domain of one column, keys to number whether or not a row has them.
+func Index(ctx context.Context, db *dataset.Database, declared []Declared, known ...dataset.Dictionary) (*Graph, error) {
 	g := &Graph{Database: db, LinksOf: make([][]*Link, len(db.Tables))}
 	for i, key := range declared {
 		for len(g.Domains) <= key.Domain {
@@ -62,7 +63,11 @@ func Index(ctx context.Context, db *dataset.Database, declared []Declared) (*Gra
 	}
 	err := parallel.Each(ctx, len(g.Domains), func(i int) {
 		d := g.Domains[i]
-		d.number(db)
+		var first dataset.Dictionary
+		if i < len(known) {
+			first = known[i]
+		}
+		d.number(db, first)
 		for _, l := range d.Links {
 			l.count()
 			// The first link is a foreign key's target; among others, the one with most keys is.

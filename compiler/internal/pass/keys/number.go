@@ -5,9 +5,9 @@ import (
 )
 
 // number gives every row of a domain's links its key, one column at a time.
-func (d *Domain) number(db *dataset.Database) {
+func (d *Domain) number(db *dataset.Database, known dataset.Dictionary) {
 	for at := range d.Links[0].Columns {
-		part := &dataset.Column{Type: db.Tables[d.Links[0].Table].Columns[d.Links[0].Columns[at]].Type}
+		part := &dataset.Column{Type: db.Tables[d.Links[0].Table].Columns[d.Links[0].Columns[at]].Type, Dictionary: known}
 		for _, l := range d.Links {
 			part.Dictionary = dataset.Union(&part.Dictionary, &db.Tables[l.Table].Columns[l.Columns[at]].Dictionary)
 		}

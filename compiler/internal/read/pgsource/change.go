@@ -77,12 +77,15 @@ func (s *Source) Versions(ctx context.Context, table *schema.Table, since uint64
 // Activity is a table's activity counters, which lag and can be lost, so they are only a hint.
 type Activity struct {
 	// Epoch changes when Writes can no longer be compared with an earlier count: at a restart, a reset
-	// of the statistics, a TRUNCATE or a new partition. It is "" where nothing is counted, as on a standby.
+	// of the statistics, a TRUNCATE or a new partition. A standby counts nothing, and its
+	// changes with all that it replays. It is "" where there is no telling.
 	Epoch  string
 	Writes int64
 }
 
-const activityColumns = `CASE WHEN ` + inHeaps + ` AND NOT pg_catalog.pg_is_in_recovery() AND pg_catalog.current_setting('track_counts')::bool
+const activityColumns = `CASE WHEN NOT ` + inHeaps + ` THEN ''
+		WHEN pg_catalog.pg_is_in_recovery() THEN coalesce(pg_catalog.pg_last_wal_replay_lsn()::text, '')
+		WHEN pg_catalog.current_setting('track_counts')::bool
 		THEN pg_catalog.concat_ws(' ', pg_catalog.pg_postmaster_start_time(),
 			(SELECT stats_reset FROM pg_catalog.pg_stat_database WHERE datname = pg_catalog.current_database()),
 			pg_catalog.array_agg(relfilenode ORDER BY member))
