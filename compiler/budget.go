@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/glue-cardest/glue/compiler/internal/pass/count"
 	"github.com/glue-cardest/glue/compiler/internal/pass/fit"
@@ -24,6 +25,9 @@ const (
 	matrixShare, leastShare = 0.25, 0.6
 	// squeeze is the least share of their old bytes that refitted leaves must get, beside those that an update keeps.
 	squeeze = 0.85
+	// An update of part of a model compresses quickly, if the file has over quickFrom
+	// bytes and less than a roomy share of the budget. Compressing well would be most of its time.
+	quickFrom, roomy = 256 << 10, 0.8
 	// A matrix may have maxCellsFactor times the preset's cells, where each gains cellGain of what a split must.
 	maxCellsFactor, cellGain = 3, 0.75
 )
@@ -122,6 +126,10 @@ func (c *compilation) newFitting(ctx context.Context, l *count.Layout) (*fitting
 // measure encodes a model in the form that the budget applies to. A preset's
 // applies to the compressed one, so that both forms hold the same model.
 func (c *compilation) measure(m *fbs.ModelT) ([]byte, error) {
+	if c.scope != nil && slices.Contains(c.scope.open, false) && c.old.compressed && c.isMeasuredCompressed() &&
+		float64(c.old.size) < roomy*float64(c.settings.budget) && c.old.size > quickFrom {
+		return artifact.EncodeQuickly(m)
+	}
 	return artifact.Encode(m, c.isMeasuredCompressed())
 }
 
@@ -162,7 +170,7 @@ func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) (flo
 		switch {
 		case size <= budget:
 			spent, c.result.Artifact = choice.Bytes, encoded
-			c.listChanges(f)
+			c.listChanges(f.model.Relations, f.Leaves)
 		case aim <= 0 && !coarsest:
 			return 0, c.freezeCoarsest(ctx)
 		case aim <= 0:

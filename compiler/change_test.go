@@ -214,3 +214,27 @@ func TestWatcherRebuildsWornRegions(t *testing.T) {
 		t.Error("the rebuilt model is not that of a build with the same choices")
 	}
 }
+
+func TestUpdateOpensAHubThatATableHasComeToDependOn(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(1, 1))
+	colours := make([]int, 2000)
+	for i := range colours {
+		colours[i] = random.IntN(2)
+	}
+	seats := func(colour func(i int) int) map[string]string {
+		return map[string]string{"seats.csv": csv("car,shade", 0, 4000, func(i int) string { return fmt.Sprintf("%d,%d", i/2, colour(i)) })}
+	}
+	dir := writeFiles(t, writeFiles(t, t.TempDir(), seats(func(int) int { return random.IntN(2) })), map[string]string{
+		"schema.sql": "CREATE TABLE cars (id int PRIMARY KEY, colour int); CREATE TABLE seats (car int REFERENCES cars, shade int);",
+		"cars.csv":   csv("id,colour", 0, 2000, func(i int) string { return fmt.Sprintf("%d,%d", i, colours[i]) }),
+	})
+	old := must(compiler.Build(t.Context(), dir, compiler.Options{})).Artifact
+	writeFiles(t, dir, seats(func(i int) int { return colours[i/2] }))
+	red := 0.0
+	for _, colour := range colours {
+		red += float64(colour)
+	}
+	wantRows(t, must(compiler.Update(t.Context(), old, dir, compiler.Options{})).Artifact,
+		map[string]float64{"cars JOIN seats ON car = id WHERE colour = 1 AND shade = 1": 2 * red})
+}

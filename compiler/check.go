@@ -13,8 +13,9 @@ import (
 // DefaultThreshold is the greatest [Drift.Changed] that is let pass where no threshold is given.
 const DefaultThreshold = 0.03
 
-// defaultShare is the greatest Drift.Share that is let pass then.
-const defaultShare = 0.1
+// defaultShare is the greatest Drift.Share that is let pass then. Hidden columns are ranks and
+// counts, so a few new rows move many that lie near a bound: up to a fifth for 4% in one data set.
+const defaultShare = 0.25
 
 // Drift is how far a table has moved from an artifact.
 type Drift struct {
@@ -39,7 +40,7 @@ type Drift struct {
 }
 
 // IsPast reports whether a table calls for an update: its schema has changed, or its Share is past a
-// threshold. With nil for that, Changed is held to [DefaultThreshold], and Share to a tenth.
+// threshold. With nil for that, Changed is held to [DefaultThreshold], and Share to a quarter.
 func (d Drift) IsPast(threshold *float64) bool {
 	if threshold == nil {
 		return d.Schema != "" || d.Changed > DefaultThreshold || d.Share > defaultShare

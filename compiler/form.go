@@ -3,7 +3,9 @@ package compiler
 import (
 	"context"
 	"errors"
+	"slices"
 
+	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/artifact"
 	"github.com/glue-cardest/glue/internal/model/catalog"
 )
@@ -13,6 +15,11 @@ const layoutFactor = 6
 
 // freeze makes the artifact, in the form that was asked for.
 func (c *compilation) freeze(ctx context.Context) error {
+	if c.isUnchanged() {
+		c.result.Artifact = slices.Clone(c.old.data)
+		c.listChanges(c.old.Relations, make([][]fbs.LeafKind, len(c.old.Relations)))
+		return nil
+	}
 	if c.options.Plain && c.recipe.Budget > 0 {
 		return c.freezePlainWithin(ctx, c.recipe.Budget)
 	}
@@ -20,6 +27,12 @@ func (c *compilation) freeze(ctx context.Context) error {
 		return err
 	}
 	return c.layOut()
+}
+
+// isUnchanged reports whether an update of a folder's model has found nothing to do, not even to its form.
+func (c *compilation) isUnchanged() bool {
+	return c.scope != nil && !slices.Contains(c.scope.open, true) && c.server == nil && c.old.file.Origin == nil &&
+		c.old.file.Version == artifact.Version && !c.old.redeclared && c.old.compressed && !c.options.Plain
 }
 
 // freezePlainWithin shrinks the model until it fits a budget with its layout. If none

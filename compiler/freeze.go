@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/parallel"
 	"github.com/glue-cardest/glue/compiler/internal/pass/count"
 	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
+	"github.com/glue-cardest/glue/compiler/internal/pass/hold"
 	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/fbs"
 )
@@ -39,7 +41,12 @@ func (c *compilation) skeleton(ctx context.Context, l *count.Layout) (*fbs.Model
 	if err != nil {
 		return nil, err
 	}
-	if err := c.recountExactKeys(m); err != nil {
+	err = parallel.Each(ctx, len(l.Domains), func(i int) {
+		if d := l.Domains[i]; l.Unowned(d) != nil {
+			hold.Leftovers(d, l.Hubs[i], c.side, m.Links)
+		}
+	})
+	if err := cmp.Or(err, c.completeHeld(m)); err != nil {
 		return nil, err
 	}
 	err = parallel.Each(ctx, len(c.shapes), func(i int) {

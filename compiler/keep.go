@@ -35,9 +35,13 @@ func (c *compilation) keptCells() (cells int) {
 	return cells
 }
 
-func (c *compilation) recountExactKeys(m *fbs.ModelT) error {
+// completeHeld gives the links of held hubs their exact fanouts, and the leftovers that they had.
+func (c *compilation) completeHeld(m *fbs.ModelT) error {
 	for i := 0; c.scope != nil && i < len(c.scope.held); i++ {
 		if h := c.scope.held[i]; h != nil {
+			for _, l := range c.graph.Domains[i].Links {
+				m.Links[l.Index].Leftover = c.old.Links[l.Index].Leftover
+			}
 			if err := h.Recount(c.graph.Domains[i], m, func(l *keys.Link) bool { return c.scope.open[l.Table] }); err != nil {
 				return corrupt(err)
 			}

@@ -23,6 +23,7 @@ var ErrSchemaChanged = errors.New("the schema has changed")
 
 // previous is the artifact that an update or a check starts from.
 type previous struct {
+	data       []byte
 	file       *fbs.ModelT
 	schema     *schema.Schema // its tables, for a source that declares none
 	size       int64
@@ -30,7 +31,8 @@ type previous struct {
 
 	// Once the source is open, Model is what is left of it in the source's schema.
 	*migrate.Model
-	dropped []*fbs.RelationT
+	dropped    []*fbs.RelationT
+	redeclared bool // the schema is not the one that it was made from
 	survey
 }
 
@@ -45,7 +47,7 @@ func resume(ctx context.Context, data []byte, c *compilation, passes []pass) (*R
 	if _, err := region.New(file.Model); err != nil {
 		return nil, err
 	}
-	c.old = &previous{file: file.Model, schema: migrate.Schema(file.Model), size: file.Size, compressed: file.Compressed}
+	c.old = &previous{data: data, file: file.Model, schema: migrate.Schema(file.Model), size: file.Size, compressed: file.Compressed}
 	if err := cmp.Or(c.old.schema.Validate(), c.readRecipe()); err != nil {
 		return nil, corrupt(err)
 	}
@@ -80,10 +82,10 @@ func (c *compilation) reopen(ctx context.Context) (err error) {
 		return err
 	}
 	match := migrate.Names(c.old.file, c.schema)
-	redeclared := c.schema != c.old.schema && schemaHash(c.schema) != c.recipe.Schema
+	c.old.redeclared = c.schema != c.old.schema && schemaHash(c.schema) != c.recipe.Schema
 	c.carryChoices(match)
 	c.declared = nil
-	if redeclared {
+	if c.old.redeclared {
 		c.recipe.Schema, c.declared = schemaHash(c.schema), keys.DeclarePairs(c.schema, c.recipe.Joins, c.warn)
 	} else if err := c.carryKeys(match); err != nil {
 		return err
@@ -93,7 +95,7 @@ func (c *compilation) reopen(ctx context.Context) (err error) {
 	if c.graph, err = keys.Index(ctx, c.db, c.declared); err != nil {
 		return err
 	}
-	c.old.Model = match.Translate(c.graph, c.excluded, c.recipe.Asked, redeclared)
+	c.old.Model = match.Translate(c.graph, c.excluded, c.recipe.Asked, c.old.redeclared)
 	for old, table := range match.Tables {
 		if table < 0 {
 			c.old.dropped = append(c.old.dropped, c.old.file.Relations[old])

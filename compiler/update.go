@@ -187,16 +187,17 @@ func (c *compilation) refine(u *feature.Unit, tree *divide.Tree, weights []float
 	tree.Threshold = threshold
 }
 
-func (c *compilation) listChanges(f *fitting) {
+// listChanges sets the result's, given the tables and the kinds of leaf that each was fitted with.
+func (c *compilation) listChanges(tables []*fbs.RelationT, fitted [][]fbs.LeafKind) {
 	c.result.Changes = nil
 	if c.old == nil {
 		return
 	}
-	for i, now := range f.model.Relations {
+	for i, now := range tables {
 		old := cmp.Or(c.old.Relations[i], &fbs.RelationT{})
 		change := Change{
 			Table: c.schema.Tables[i].QualifiedName(), RowsBefore: rowsOf(old), Rows: rowsOf(now),
-			RegionsBefore: len(old.Sizes), Regions: len(now.Sizes), Edited: c.old.edited[i], Refitted: f.Leaves[i] != nil,
+			RegionsBefore: len(old.Sizes), Regions: len(now.Sizes), Edited: c.old.edited[i], Refitted: fitted[i] != nil,
 		}
 		change.Schema, change.Detail = c.schemaChange(i)
 		c.result.Changes = append(c.result.Changes, change)

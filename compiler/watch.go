@@ -16,7 +16,7 @@ import (
 const (
 	// lookShare is the part of the threshold that a table's writes must pass for its rows to be read and compared.
 	lookShare = 0.25
-	// A division has decayed when over decayedShare of its regions, and at least
+	// A model has decayed when over decayedShare of its tables' regions, and at least
 	// decayedRegions, are empty or were added by updates, which cannot undo a split.
 	decayedShare, decayedRegions = 1.0 / 3, 32
 )
@@ -134,18 +134,18 @@ func (p *poll) look(ctx context.Context) error {
 	return p.settleScope(ctx, false)
 }
 
-// decay says whose regions have decayed, or returns "".
+// decay says how the regions have decayed, or returns "".
 func (c *compilation) decay() string {
+	worn, all := 0, 0
 	for table, r := range c.old.Relations {
-		if r == nil {
-			continue
-		}
-		worn := min(len(r.Sizes), c.recipe.Added[table]+emptyRegions(r.Sizes))
-		if worn >= decayedRegions && float64(worn) > decayedShare*float64(len(r.Sizes)) {
-			return fmt.Sprintf("%d of the %d regions of %s are empty or were added by updates", worn, len(r.Sizes), nameOf(r))
+		if r != nil {
+			worn, all = worn+min(len(r.Sizes), c.recipe.Added[table]+emptyRegions(r.Sizes)), all+len(r.Sizes)
 		}
 	}
-	return ""
+	if worn < decayedRegions || float64(worn) <= decayedShare*float64(all) {
+		return ""
+	}
+	return fmt.Sprintf("%d of its %d regions are empty or were added by updates", worn, all)
 }
 
 // restructuring says how the source's schema or identity differs from the model's, or returns "".

@@ -2492,6 +2492,7 @@ type LinkT struct {
 	Classes   *CellsT  `json:"classes"`
 	Unmatched *CellsT  `json:"unmatched"`
 	Exact     []byte   `json:"exact"`
+	Leftover  byte     `json:"leftover"`
 }
 
 func (t *LinkT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -2523,6 +2524,7 @@ func (t *LinkT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	LinkAddClasses(builder, classesOffset)
 	LinkAddUnmatched(builder, unmatchedOffset)
 	LinkAddExact(builder, exactOffset)
+	LinkAddLeftover(builder, t.Leftover)
 	return LinkEnd(builder)
 }
 
@@ -2539,6 +2541,7 @@ func (rcv *Link) UnPackTo(t *LinkT) {
 	t.Classes = rcv.Classes(nil).UnPack()
 	t.Unmatched = rcv.Unmatched(nil).UnPack()
 	t.Exact = rcv.ExactBytes()
+	t.Leftover = rcv.Leftover()
 }
 
 func (rcv *Link) UnPack() *LinkT {
@@ -2722,8 +2725,22 @@ func (rcv *Link) MutateExact(j int, n byte) bool {
 	return false
 }
 
+// / The strongest correlation with the hub's owner that its regions left when they were last divided, 0 to 255.
+func (rcv *Link) Leftover() byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(20))
+	if o != 0 {
+		return rcv._tab.GetByte(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+// / The strongest correlation with the hub's owner that its regions left when they were last divided, 0 to 255.
+func (rcv *Link) MutateLeftover(n byte) bool {
+	return rcv._tab.MutateByteSlot(20, n)
+}
+
 func LinkStart(builder *flatbuffers.Builder) {
-	builder.StartObject(8)
+	builder.StartObject(9)
 }
 func LinkAddRelation(builder *flatbuffers.Builder, relation uint32) {
 	builder.PrependUint32Slot(0, relation, 0)
@@ -2754,6 +2771,9 @@ func LinkAddExact(builder *flatbuffers.Builder, exact flatbuffers.UOffsetT) {
 }
 func LinkStartExactVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
 	return builder.StartVector(1, numElems, 1)
+}
+func LinkAddLeftover(builder *flatbuffers.Builder, leftover byte) {
+	builder.PrependByteSlot(8, leftover, 0)
 }
 func LinkEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()

@@ -112,7 +112,7 @@ func percent(share float64) string { return figures.Significant(100*share, 3) + 
 
 // thresholdFlag declares --threshold. What it returns gives its value, or nil for the default rule.
 func thresholdFlag(flags *pflag.FlagSet, verb string) func() (*float64, error) {
-	share := flags.Float64("threshold", 0, verb+" when a table's drift is past this `SHARE` of its rows (default: when 3% have changed, or it has drifted by 10%)")
+	share := flags.Float64("threshold", 0, verb+" when a table's drift is past this `SHARE` of its rows (default: when 3% have changed, or it has drifted by 25%)")
 	return func() (*float64, error) {
 		switch {
 		case !flags.Changed("threshold"):

@@ -38,12 +38,12 @@ type cut struct {
 // runs are framed here. They come after all of its blocks, which may refer to
 // the tables and offsets of the block before. The frame has no checksum of its
 // own, since its content has one.
-func writeFrame(plain []byte, cuts []cut) ([]byte, error) {
+func writeFrame(plain []byte, cuts []cut, quickly bool) ([]byte, error) {
 	firstLiteral := slices.IndexFunc(cuts, func(c cut) bool { return c.literal })
 	if firstLiteral < 0 {
 		firstLiteral = len(cuts)
 	}
-	blocks, err := matchedBlocks(plain, cuts[:firstLiteral])
+	blocks, err := matchedBlocks(plain, cuts[:firstLiteral], quickly)
 	if err != nil {
 		return nil, err
 	}
@@ -74,11 +74,13 @@ func frameHeader(size int) []byte {
 }
 
 // matchedBlocks compresses plain up to the last cut, into blocks with no frame.
-func matchedBlocks(plain []byte, cuts []cut) ([]byte, error) {
+func matchedBlocks(plain []byte, cuts []cut, quickly bool) ([]byte, error) {
 	var out bytes.Buffer
 	const small = 64 << 10 // the best level's tables take longer to clear than this to compress
 	level := zstd.SpeedBestCompression
-	if len(plain) < small {
+	if quickly {
+		level = zstd.SpeedDefault
+	} else if len(plain) < small {
 		level = zstd.SpeedBetterCompression
 	}
 	matcher, err := newMatcher(&out, level)

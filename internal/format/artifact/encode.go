@@ -16,7 +16,12 @@ import (
 // Encode returns the packed or the compressed form of m, with the current
 // version and its checksum. It leaves m as it is, and the same m always gives
 // the same bytes. Empty vectors and strings are left out.
-func Encode(m *fbs.ModelT, compress bool) ([]byte, error) {
+func Encode(m *fbs.ModelT, compress bool) ([]byte, error) { return encode(m, compress, false) }
+
+// EncodeQuickly returns a compressed form that is a little larger than Encode's, in much less time.
+func EncodeQuickly(m *fbs.ModelT) ([]byte, error) { return encode(m, true, true) }
+
+func encode(m *fbs.ModelT, compress, quickly bool) ([]byte, error) {
 	plain, cuts, err := pack(m)
 	if err != nil {
 		return nil, fmt.Errorf("encode artifact: %w", err)
@@ -24,7 +29,7 @@ func Encode(m *fbs.ModelT, compress bool) ([]byte, error) {
 	if !compress {
 		return plain, nil
 	}
-	frame, err := writeFrame(plain, cuts)
+	frame, err := writeFrame(plain, cuts, quickly)
 	if err != nil {
 		return nil, fmt.Errorf("compress artifact: %w", err)
 	}

@@ -79,11 +79,11 @@ func (h *Hub) Recount(d *keys.Domain, m *fbs.ModelT, isCounted func(*keys.Link) 
 		case isCounted(l):
 			differences[link] = h.differences(l)
 		default:
-			differences[link] = make([]uint64, len(h.Of))
-			in := cells.Reader{Data: link.Exact}
+			byKey, in := make([]uint64, len(h.Of)), cells.Reader{Data: link.Exact}
 			for _, key := range listed {
-				differences[link][key] = in.Next()
+				byKey[key] = in.Next()
 			}
+			differences[link] = byKey
 			if !in.Done() {
 				return cells.ErrMalformed
 			}
@@ -108,7 +108,7 @@ func (h *Hub) Recount(d *keys.Domain, m *fbs.ModelT, isCounted func(*keys.Link) 
 		frozen.Exact, previous = binary.AppendUvarint(frozen.Exact, uint64(key-previous-1)), key
 	}
 	for link, byKey := range differences {
-		link.Exact = nil
+		link.Exact = make([]byte, 0, len(listed))
 		for _, key := range listed {
 			link.Exact = binary.AppendUvarint(link.Exact, byKey[key])
 		}

@@ -3,8 +3,10 @@ package hold
 import (
 	"math"
 
+	"github.com/glue-cardest/glue/compiler/internal/pass/count"
 	"github.com/glue-cardest/glue/compiler/internal/pass/dataset"
 	"github.com/glue-cardest/glue/compiler/internal/pass/feature"
+	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/cells"
 	"github.com/glue-cardest/glue/internal/format/coding"
@@ -14,9 +16,11 @@ import (
 const (
 	// maxScatter is by how much the share of the fanouts' variance that lies within regions may grow.
 	maxScatter = 0.1
-	// maxCorrelation is the most that may be left within regions, between a table and its hub's owner,
-	// unless it is within so many standard errors of none.
+	// maxCorrelation is by how much the correlation within regions, between a table and its hub's
+	// owner, may grow. One within errorsOfChance standard errors of none counts as none.
 	maxCorrelation, errorsOfChance = 0.05, 4
+	// testedRows bounds the rows of a table that it is measured on, and the keys of a hub for which a build measures it.
+	testedRows = 1 << 18
 	// maxTested bounds the columns of each side that are tested.
 	maxTested = 64
 )
@@ -27,31 +31,55 @@ type Side struct {
 	Columns []*dataset.Column
 }
 
-// Suits reports whether the hub still serves a table whose rows have changed, given its link as it was: the table
-// brings no new key, its fanouts scatter little more within regions, and there it is still independent of the owner.
+// Suits reports whether the hub still serves a table whose rows have changed, given its link as it was: the
+// table brings no new key, and within regions its fanouts scatter little more, nor does it depend more on the owner.
 func (h *Hub) Suits(table, owner Side, was *fbs.LinkT) bool {
 	keyOf, ownerKeyOf := h.number(table.Key), h.number(owner.Key)
 	before, err := cells.Decode(was.Classes, len(h.Sizes), coding.FanoutClasses)
 	if keyOf == nil || ownerKeyOf == nil || err != nil {
 		return false
 	}
-	fanouts, owned := h.fanouts(keyOf), h.fanouts(ownerKeyOf)
-	classes, logs := make([]uint16, len(h.Of)), make([]float64, len(h.Of))
-	for key, rows := range fanouts {
-		classes[key], logs[key] = uint16(coding.FanoutClass(uint32(rows))), math.Log1p(rows)
+	classes := make([]uint16, len(h.Of))
+	for key, rows := range h.fanouts(keyOf) {
+		classes[key] = uint16(coding.FanoutClass(uint32(rows)))
 	}
 	if scatter(cells.Tally(h.Of, len(h.Sizes), classes, coding.FanoutClasses)) > scatter(before)+maxScatter {
 		return false
 	}
-	ours, theirs := append(h.means(table, keyOf, fanouts), h.residual(logs, owned)), h.means(owner, ownerKeyOf, owned)
-	for _, a := range ours {
-		for _, b := range theirs {
-			if a.dependsOn(b) {
-				return false
-			}
+	owned := h.fanouts(ownerKeyOf)
+	return h.correlation(table, keyOf, owned, h.means(owner, ownerKeyOf, owned)) <= float64(was.Leftover)/math.MaxUint8+maxCorrelation
+}
+
+// Leftovers sets that field in the frozen links of a domain that has just been divided, if it could be held.
+func Leftovers(d *keys.Domain, hub count.Regions, side func(*keys.Link) Side, links []*fbs.LinkT) {
+	if d.Owner == nil || len(d.Parts) > 1 || d.Keys > testedRows {
+		return
+	}
+	h := &Hub{Regions: hub}
+	owned := h.fanouts(d.Owner.KeyOf)
+	theirs := h.means(side(d.Owner), d.Owner.KeyOf, owned)
+	for _, l := range d.Links {
+		if l != d.Owner {
+			links[l.Index].Leftover = byte(math.Round(math.MaxUint8 * min(1, h.correlation(side(l), l.KeyOf, owned, theirs))))
 		}
 	}
-	return true
+}
+
+// correlation returns the strongest within regions, of a table's fanouts or columns with the owner's columns.
+func (h *Hub) correlation(table Side, keyOf []uint32, owned []float64, theirs []residual) (most float64) {
+	keyOf = keyOf[:min(len(keyOf), testedRows)]
+	fanouts, logs := h.fanouts(keyOf), make([]float64, len(h.Of))
+	for key, rows := range fanouts {
+		if rows > 0 {
+			logs[key] = math.Log1p(rows)
+		}
+	}
+	for _, a := range append(h.means(table, keyOf, fanouts), h.residual(logs, owned)) {
+		for _, b := range theirs {
+			most = max(most, a.correlation(b))
+		}
+	}
+	return most
 }
 
 // number returns each row's key, or nil if the hub lacks one.
@@ -144,10 +172,13 @@ func (h *Hub) means(s Side, keyOf []uint32, rows []float64) (out []residual) {
 	return out
 }
 
-func (a residual) dependsOn(b residual) bool {
+// correlation returns the covariance within regions over the overall deviations, or 0 if it may be chance.
+func (a residual) correlation(b residual) float64 {
 	const tiny = 1e-9 // a variance that is only rounding
-	keys := max(1, min(a.keys, b.keys))
-	covariance := math.Abs(kernel.Dot(a.values, b.values)) / keys
-	return min(a.overall, b.overall) > tiny &&
-		covariance > maxCorrelation*math.Sqrt(a.overall*b.overall) && covariance > errorsOfChance*math.Sqrt(a.within*b.within/keys)
+	n := max(1, min(a.keys, b.keys))
+	covariance := math.Abs(kernel.Dot(a.values, b.values)) / n
+	if min(a.overall, b.overall) < tiny || covariance <= errorsOfChance*math.Sqrt(a.within*b.within/n) {
+		return 0
+	}
+	return covariance / math.Sqrt(a.overall*b.overall)
 }
