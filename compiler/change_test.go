@@ -238,3 +238,16 @@ func TestUpdateOpensAHubThatATableHasComeToDependOn(t *testing.T) {
 	wantRows(t, must(compiler.Update(t.Context(), old, dir, compiler.Options{})).Artifact,
 		map[string]float64{"cars JOIN seats ON car = id WHERE colour = 1 AND shade = 1": 2 * red})
 }
+
+func TestUpdatesStayWithinATightBudget(t *testing.T) {
+	t.Parallel()
+	const budget = 3600
+	data := must(compiler.Build(t.Context(), league(t, nil), compiler.Options{Budget: budget})).Artifact
+	for _, rows := range []int{1100, 1500, 3000} {
+		data = must(compiler.Update(t.Context(), data, league(t, map[string]string{"members.csv": members(0, rows)}), compiler.Options{})).Artifact
+		wantRows(t, data, map[string]float64{"members m JOIN clubs c ON c.id = club WHERE grade = 'senior'": 0.29 * float64(rows)})
+		if len(data) > budget {
+			t.Errorf("with %d rows it has %d bytes", rows, len(data))
+		}
+	}
+}

@@ -110,7 +110,7 @@ func (c *compilation) extend(ctx context.Context) error {
 	}
 	kept := c.shapes
 	c.findShapes(kept)
-	c.shapes = append(kept, slices.DeleteFunc(c.shapes, func(s *closure.Shape) bool { return slices.Contains(kept, s) || !c.areOpen(s.Tables) })...)
+	c.shapes = slices.Concat(kept, slices.DeleteFunc(c.shapes, func(s *closure.Shape) bool { return slices.Contains(kept, s) || !c.areOpen(s.Tables) }))
 	forest, roots := c.old.Forest, decompose.Roots(c.old.Forest)
 	if slices.ContainsFunc(c.graph.Edges, func(e keys.Edge) bool { return roots[e.A.Table] != roots[e.B.Table] }) {
 		scored, err := guide.Score(ctx, c.graph, c.recipe.Seed)

@@ -22,9 +22,9 @@ type run struct {
 }
 
 // arrange groups the streams by field into runs, with the literal runs last.
-func arrange(streams []*stream) ([]*run, error) {
+func arrange(streams []*stream, quickly bool) ([]*run, error) {
 	runs := mergeAlike(sortStreams(streams))
-	if err := markLiteral(runs); err != nil {
+	if err := markLiteral(runs, quickly); err != nil {
 		return nil, err
 	}
 	var matched, literal []*run
@@ -91,8 +91,9 @@ func (r *run) absorb(next *run) bool {
 }
 
 // markLiteral codes each run both ways. The trial's matcher is a fast one, and
-// sees the earlier runs as the final one will.
-func markLiteral(runs []*run) error {
+// sees the earlier runs as the final one will. Quickly, it tries only the start of each.
+func markLiteral(runs []*run, quickly bool) error {
+	const start = 8 << 10
 	var matched bytes.Buffer
 	trial, err := newMatcher(&matched, zstd.SpeedDefault)
 	if err != nil {
@@ -104,6 +105,9 @@ func markLiteral(runs []*run) error {
 		data = data[:0]
 		for _, s := range r.streams {
 			data = append(data, s.data...)
+		}
+		if quickly {
+			data = data[:min(len(data), start)]
 		}
 		matched.Reset()
 		if err := writeBlocks(trial, data); err != nil {

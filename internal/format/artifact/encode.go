@@ -22,7 +22,7 @@ func Encode(m *fbs.ModelT, compress bool) ([]byte, error) { return encode(m, com
 func EncodeQuickly(m *fbs.ModelT) ([]byte, error) { return encode(m, true, true) }
 
 func encode(m *fbs.ModelT, compress, quickly bool) ([]byte, error) {
-	plain, cuts, err := pack(m)
+	plain, cuts, err := pack(m, quickly)
 	if err != nil {
 		return nil, fmt.Errorf("encode artifact: %w", err)
 	}
@@ -58,7 +58,7 @@ type packer struct {
 }
 
 // pack returns the sealed plain form and where to end its blocks.
-func pack(m *fbs.ModelT) ([]byte, []cut, error) {
+func pack(m *fbs.ModelT, quickly bool) ([]byte, []cut, error) {
 	if m == nil {
 		return nil, nil, errors.New("the model is nil")
 	}
@@ -76,7 +76,7 @@ func pack(m *fbs.ModelT) ([]byte, []cut, error) {
 	if p.bytes > MaxPackedSize {
 		return nil, nil, fmt.Errorf("the model's %d bytes are over the limit of %d MiB", p.bytes, MaxPackedSize>>20)
 	}
-	runs, err := arrange(p.streams)
+	runs, err := arrange(p.streams, quickly)
 	if err != nil {
 		return nil, nil, err
 	}
