@@ -102,7 +102,7 @@ func (f features) noteDomain(m *fbs.ModelT, d *fbs.DomainT) {
 
 func TestFrozenArtifactsHoldEveryFeature(t *testing.T) {
 	held := features{}
-	for _, f := range everyFrozen {
+	for _, f := range append(everyFrozen, leases) {
 		file := must(artifact.Load(f.bytes()))
 		held.noteModel(file.Model)
 		must(0, file.Close())

@@ -57,6 +57,7 @@ func TestFreeze(t *testing.T) {
 	updated = must(compiler.Update(t.Context(), updated, scratch, compiler.Options{Plain: true})).Artifact
 
 	cluster := pgtest.New(t, pgtest.Options{})
+	freezeLeases(t, cluster)
 	must(0, cluster.Load(t.Context(), "fleet", scratch))
 	o = common
 	o.Schema, o.Leaf, o.Preset, o.Regions = filepath.Join(scratch, "schema.sql"), compiler.SampleLeaf, compiler.OLTP, 32

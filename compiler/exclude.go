@@ -8,6 +8,7 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/pass/migrate"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/model/label"
+	"github.com/glue-cardest/glue/internal/sql/sqltree"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -43,7 +44,8 @@ func (c *compilation) exclude(names []columnName) {
 		found := false
 		for _, table := range c.tablesNamed(name) {
 			for i, column := range c.schema.Tables[table].Columns {
-				if strings.EqualFold(column.Name, name[2]) {
+				ends := sqltree.RangeEnds(name[2])
+				if strings.EqualFold(column.Name, name[2]) || strings.EqualFold(column.Name, ends[0]) || strings.EqualFold(column.Name, ends[1]) {
 					c.excluded[table][i], found = true, true
 				}
 			}
@@ -102,13 +104,15 @@ func (c *compilation) stillExcluded() []columnName {
 	return names
 }
 
-// renamed returns the present name of a column of an old table, if the server still has it.
-func (c *compilation) renamed(was *fbs.IdentityT, column int) []columnName {
+// renamed returns the present names of a column of an old table, if the server still has it.
+func (c *compilation) renamed(was *fbs.IdentityT, column int) (names []columnName) {
 	for table := 0; c.isHome() && was != nil && column < len(was.Numbers) && table < len(c.schema.Tables); table++ {
 		now, t := c.identity(table), &c.schema.Tables[table]
-		if at := slices.Index(now.Numbers, was.Numbers[column]); now.Oid == was.Oid && at >= 0 {
-			return []columnName{{t.Namespace, t.Name, t.Columns[at].Name}}
+		for at, number := range now.Numbers { // both ends of a range have its number
+			if now.Oid == was.Oid && number == was.Numbers[column] {
+				names = append(names, columnName{t.Namespace, t.Name, t.Columns[at].Name})
+			}
 		}
 	}
-	return nil
+	return names
 }

@@ -36,7 +36,9 @@ func (c *compilation) skeleton(ctx context.Context, l *count.Layout) (*fbs.Model
 		if l.Divisions[link.Table] == nil {
 			return c.keptLink(l, link)
 		}
-		return l.Link(link)
+		frozen := l.Link(link)
+		frozen.Echoes = c.echoes(l, link)
+		return frozen
 	})
 	if err != nil {
 		return nil, err
@@ -66,11 +68,23 @@ func (c *compilation) skeleton(ctx context.Context, l *count.Layout) (*fbs.Model
 		} else {
 			m.Relations[i] = c.relation(l, i)
 		}
-		m.Relations[i].Identity = c.identity(i)
+		m.Relations[i].Identity, m.Relations[i].Partitions = c.identity(i), c.partitions(i)
 		if c.scope != nil && c.isBehind(l, i) {
 			m.Relations[i].Assignment = 0
 		}
 	})
+}
+
+// echoes measures a link's echoes, or keeps them if an update has not read its hub's owner.
+func (c *compilation) echoes(l *count.Layout, link *keys.Link) []uint32 {
+	owner := link.Domain.Owner
+	switch {
+	case c.scope == nil || owner == nil || c.old.loaded[owner.Table] != nil && !slices.Contains(c.old.loaded[owner.Table], false):
+		return l.Echoes(link, c.maySummarize)
+	case c.old.Links[link.Index] != nil && c.old.Altered[link.Table] == "":
+		return c.old.Links[link.Index].Echoes
+	}
+	return nil
 }
 
 func (c *compilation) domain(l *count.Layout, d *keys.Domain) *fbs.DomainT {
@@ -118,11 +132,11 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 		Space: declared.Namespace, Name: declared.Name, Omitted: declared.Omitted, Fingerprint: t.Fingerprint,
 		Sizes: l.Rows[index].Sizes, Pairs: count.Pairs(t),
 	}
-	r.Assignment = assignment(l, index)
+	r.Assignment, r.Spans = assignment(l, index), l.Spans(index, c.maySummarize)
 	if len(r.Sizes) > 1 {
 		r.Division = l.Divisions[index].Freeze(t.Columns)
 	}
-	clustering, ascents := l.Clustering(index), count.Ascents(t)
+	clustering, variety, ascents := l.Clustering(index), l.Variety(index), count.Ascents(t)
 	for i, column := range t.Columns {
 		frozen := &fbs.ColumnT{Name: declared.Columns[i].Name, Kind: byte(column.Type), Distinct: uint32(column.Len())}
 		for _, code := range column.Codes {
@@ -134,7 +148,7 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 			frozen.Clustering = clustering[i]
 		}
 		if !c.excluded[index][i] {
-			frozen.Ascent, frozen.Stride = ascents[i].Share, ascents[i].Stride
+			frozen.Ascent, frozen.Stride, frozen.Variety = ascents[i].Share, ascents[i].Stride, variety[i]
 			if key := l.WholeKey(index, i); key != nil && (!key.IsIdentity() || key.Distinct < key.Domain.Keys) { // or else the directory is one
 				frozen.Profile = count.Profile(column)
 			}
@@ -145,6 +159,11 @@ func (c *compilation) relation(l *count.Layout, index int) *fbs.RelationT {
 		r.Unique = append(r.Unique, &fbs.UniqueKeyT{Columns: key})
 	}
 	return r
+}
+
+// maySummarize reports whether the model may say how a column relates to another. An exact one has no need to.
+func (c *compilation) maySummarize(table, column int) bool {
+	return !c.excluded[table][column] && !c.isExact()
 }
 
 // assignment hashes the region of each of a table's rows.

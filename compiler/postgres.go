@@ -3,6 +3,8 @@ package compiler
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 
 	"github.com/glue-cardest/glue/compiler/internal/read/pgsource"
 	"github.com/glue-cardest/glue/fbs"
@@ -52,4 +54,23 @@ func (c *compilation) identity(table int) *fbs.IdentityT {
 func (c *compilation) isHome() bool {
 	was := c.old.file.Origin
 	return c.server != nil && was != nil && was.System == c.server.Origin.System && was.Database == c.server.Origin.Database
+}
+
+// partitions returns those of a table on the server, unless their bounds may be values of an excluded column.
+func (c *compilation) partitions(table int) []*fbs.PartitionT {
+	if c.server == nil {
+		return nil
+	}
+	t := &c.schema.Tables[table]
+	withheld := slices.Clone(t.Omitted)
+	for i, column := range t.Columns {
+		if c.excluded[table][i] {
+			withheld = append(withheld, column.Name)
+		}
+	}
+	return slices.DeleteFunc(c.server.Partitions(t), func(p *fbs.PartitionT) bool {
+		return slices.ContainsFunc(withheld, func(name string) bool {
+			return strings.Contains(strings.ToLower(p.Condition), strings.ToLower(strings.ReplaceAll(name, `"`, `""`)))
+		})
+	})
 }

@@ -601,6 +601,7 @@ type ColumnT struct {
 	Ascent     byte        `json:"ascent"`
 	Stride     float32     `json:"stride"`
 	Profile    *HistogramT `json:"profile"`
+	Variety    []byte      `json:"variety"`
 }
 
 func (t *ColumnT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -618,6 +619,10 @@ func (t *ColumnT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 		clusteringOffset = builder.CreateByteString(t.Clustering)
 	}
 	profileOffset := t.Profile.Pack(builder)
+	varietyOffset := flatbuffers.UOffsetT(0)
+	if t.Variety != nil {
+		varietyOffset = builder.CreateByteString(t.Variety)
+	}
 	ColumnStart(builder)
 	ColumnAddName(builder, nameOffset)
 	ColumnAddKind(builder, t.Kind)
@@ -632,6 +637,7 @@ func (t *ColumnT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	ColumnAddAscent(builder, t.Ascent)
 	ColumnAddStride(builder, t.Stride)
 	ColumnAddProfile(builder, profileOffset)
+	ColumnAddVariety(builder, varietyOffset)
 	return ColumnEnd(builder)
 }
 
@@ -649,6 +655,7 @@ func (rcv *Column) UnPackTo(t *ColumnT) {
 	t.Ascent = rcv.Ascent()
 	t.Stride = rcv.Stride()
 	t.Profile = rcv.Profile(nil).UnPack()
+	t.Variety = rcv.VarietyBytes()
 }
 
 func (rcv *Column) UnPack() *ColumnT {
@@ -899,8 +906,44 @@ func (rcv *Column) Profile(obj *Histogram) *Histogram {
 }
 
 // / For a key: its own rows in a few buckets and one region, to tell drift by.
+// / For each link of its table, the share of the rows whose key has several values in this column, 0 to 255.
+func (rcv *Column) Variety(j int) byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(30))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.GetByte(a + flatbuffers.UOffsetT(j*1))
+	}
+	return 0
+}
+
+func (rcv *Column) VarietyLength() int {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(30))
+	if o != 0 {
+		return rcv._tab.VectorLen(o)
+	}
+	return 0
+}
+
+func (rcv *Column) VarietyBytes() []byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(30))
+	if o != 0 {
+		return rcv._tab.ByteVector(o + rcv._tab.Pos)
+	}
+	return nil
+}
+
+// / For each link of its table, the share of the rows whose key has several values in this column, 0 to 255.
+func (rcv *Column) MutateVariety(j int, n byte) bool {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(30))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.MutateByte(a+flatbuffers.UOffsetT(j*1), n)
+	}
+	return false
+}
+
 func ColumnStart(builder *flatbuffers.Builder) {
-	builder.StartObject(13)
+	builder.StartObject(14)
 }
 func ColumnAddName(builder *flatbuffers.Builder, name flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(0, flatbuffers.UOffsetT(name), 0)
@@ -946,6 +989,12 @@ func ColumnAddStride(builder *flatbuffers.Builder, stride float32) {
 }
 func ColumnAddProfile(builder *flatbuffers.Builder, profile flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(12, flatbuffers.UOffsetT(profile), 0)
+}
+func ColumnAddVariety(builder *flatbuffers.Builder, variety flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(13, flatbuffers.UOffsetT(variety), 0)
+}
+func ColumnStartVarietyVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
+	return builder.StartVector(1, numElems, 1)
 }
 func ColumnEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
@@ -1737,6 +1786,272 @@ func IdentityEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
 }
 
+// / Two columns that are the ends of an interval in each row.
+type SpanT struct {
+	Low     uint32  `json:"low"`
+	High    uint32  `json:"high"`
+	Width   float64 `json:"width"`
+	Factors []byte  `json:"factors"`
+}
+
+func (t *SpanT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
+	if t == nil {
+		return 0
+	}
+	factorsOffset := flatbuffers.UOffsetT(0)
+	if t.Factors != nil {
+		factorsOffset = builder.CreateByteString(t.Factors)
+	}
+	SpanStart(builder)
+	SpanAddLow(builder, t.Low)
+	SpanAddHigh(builder, t.High)
+	SpanAddWidth(builder, t.Width)
+	SpanAddFactors(builder, factorsOffset)
+	return SpanEnd(builder)
+}
+
+func (rcv *Span) UnPackTo(t *SpanT) {
+	t.Low = rcv.Low()
+	t.High = rcv.High()
+	t.Width = rcv.Width()
+	t.Factors = rcv.FactorsBytes()
+}
+
+func (rcv *Span) UnPack() *SpanT {
+	if rcv == nil {
+		return nil
+	}
+	t := &SpanT{}
+	rcv.UnPackTo(t)
+	return t
+}
+
+type Span struct {
+	_tab flatbuffers.Table
+}
+
+func GetRootAsSpan(buf []byte, offset flatbuffers.UOffsetT) *Span {
+	n := flatbuffers.GetUOffsetT(buf[offset:])
+	x := &Span{}
+	x.Init(buf, n+offset)
+	return x
+}
+
+func GetSizePrefixedRootAsSpan(buf []byte, offset flatbuffers.UOffsetT) *Span {
+	n := flatbuffers.GetUOffsetT(buf[offset+flatbuffers.SizeUint32:])
+	x := &Span{}
+	x.Init(buf, n+offset+flatbuffers.SizeUint32)
+	return x
+}
+
+func (rcv *Span) Init(buf []byte, i flatbuffers.UOffsetT) {
+	rcv._tab.Bytes = buf
+	rcv._tab.Pos = i
+}
+
+func (rcv *Span) Table() flatbuffers.Table {
+	return rcv._tab
+}
+
+func (rcv *Span) Low() uint32 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(4))
+	if o != 0 {
+		return rcv._tab.GetUint32(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+func (rcv *Span) MutateLow(n uint32) bool {
+	return rcv._tab.MutateUint32Slot(4, n)
+}
+
+func (rcv *Span) High() uint32 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(6))
+	if o != 0 {
+		return rcv._tab.GetUint32(o + rcv._tab.Pos)
+	}
+	return 0
+}
+
+func (rcv *Span) MutateHigh(n uint32) bool {
+	return rcv._tab.MutateUint32Slot(6, n)
+}
+
+// / The mean of high less low. An open end counts as near the greatest low one.
+func (rcv *Span) Width() float64 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
+	if o != 0 {
+		return rcv._tab.GetFloat64(o + rcv._tab.Pos)
+	}
+	return 0.0
+}
+
+// / The mean of high less low. An open end counts as near the greatest low one.
+func (rcv *Span) MutateWidth(n float64) bool {
+	return rcv._tab.MutateFloat64Slot(8, n)
+}
+
+// / Each region's mean over that, coded as a shape's factors are; absent if they hardly differ.
+func (rcv *Span) Factors(j int) byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.GetByte(a + flatbuffers.UOffsetT(j*1))
+	}
+	return 0
+}
+
+func (rcv *Span) FactorsLength() int {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		return rcv._tab.VectorLen(o)
+	}
+	return 0
+}
+
+func (rcv *Span) FactorsBytes() []byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		return rcv._tab.ByteVector(o + rcv._tab.Pos)
+	}
+	return nil
+}
+
+// / Each region's mean over that, coded as a shape's factors are; absent if they hardly differ.
+func (rcv *Span) MutateFactors(j int, n byte) bool {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(10))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.MutateByte(a+flatbuffers.UOffsetT(j*1), n)
+	}
+	return false
+}
+
+func SpanStart(builder *flatbuffers.Builder) {
+	builder.StartObject(4)
+}
+func SpanAddLow(builder *flatbuffers.Builder, low uint32) {
+	builder.PrependUint32Slot(0, low, 0)
+}
+func SpanAddHigh(builder *flatbuffers.Builder, high uint32) {
+	builder.PrependUint32Slot(1, high, 0)
+}
+func SpanAddWidth(builder *flatbuffers.Builder, width float64) {
+	builder.PrependFloat64Slot(2, width, 0.0)
+}
+func SpanAddFactors(builder *flatbuffers.Builder, factors flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(3, flatbuffers.UOffsetT(factors), 0)
+}
+func SpanStartFactorsVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
+	return builder.StartVector(1, numElems, 1)
+}
+func SpanEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
+	return builder.EndObject()
+}
+
+// / A partition that a query may name: the rows of a table that meet a condition in SQL.
+type PartitionT struct {
+	Space     string `json:"space"`
+	Name      string `json:"name"`
+	Condition string `json:"condition"`
+}
+
+func (t *PartitionT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
+	if t == nil {
+		return 0
+	}
+	spaceOffset := builder.CreateString(t.Space)
+	nameOffset := builder.CreateString(t.Name)
+	conditionOffset := builder.CreateString(t.Condition)
+	PartitionStart(builder)
+	PartitionAddSpace(builder, spaceOffset)
+	PartitionAddName(builder, nameOffset)
+	PartitionAddCondition(builder, conditionOffset)
+	return PartitionEnd(builder)
+}
+
+func (rcv *Partition) UnPackTo(t *PartitionT) {
+	t.Space = string(rcv.Space())
+	t.Name = string(rcv.Name())
+	t.Condition = string(rcv.Condition())
+}
+
+func (rcv *Partition) UnPack() *PartitionT {
+	if rcv == nil {
+		return nil
+	}
+	t := &PartitionT{}
+	rcv.UnPackTo(t)
+	return t
+}
+
+type Partition struct {
+	_tab flatbuffers.Table
+}
+
+func GetRootAsPartition(buf []byte, offset flatbuffers.UOffsetT) *Partition {
+	n := flatbuffers.GetUOffsetT(buf[offset:])
+	x := &Partition{}
+	x.Init(buf, n+offset)
+	return x
+}
+
+func GetSizePrefixedRootAsPartition(buf []byte, offset flatbuffers.UOffsetT) *Partition {
+	n := flatbuffers.GetUOffsetT(buf[offset+flatbuffers.SizeUint32:])
+	x := &Partition{}
+	x.Init(buf, n+offset+flatbuffers.SizeUint32)
+	return x
+}
+
+func (rcv *Partition) Init(buf []byte, i flatbuffers.UOffsetT) {
+	rcv._tab.Bytes = buf
+	rcv._tab.Pos = i
+}
+
+func (rcv *Partition) Table() flatbuffers.Table {
+	return rcv._tab
+}
+
+func (rcv *Partition) Space() []byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(4))
+	if o != 0 {
+		return rcv._tab.ByteVector(o + rcv._tab.Pos)
+	}
+	return nil
+}
+
+func (rcv *Partition) Name() []byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(6))
+	if o != 0 {
+		return rcv._tab.ByteVector(o + rcv._tab.Pos)
+	}
+	return nil
+}
+
+func (rcv *Partition) Condition() []byte {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(8))
+	if o != 0 {
+		return rcv._tab.ByteVector(o + rcv._tab.Pos)
+	}
+	return nil
+}
+
+func PartitionStart(builder *flatbuffers.Builder) {
+	builder.StartObject(3)
+}
+func PartitionAddSpace(builder *flatbuffers.Builder, space flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(0, flatbuffers.UOffsetT(space), 0)
+}
+func PartitionAddName(builder *flatbuffers.Builder, name flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(1, flatbuffers.UOffsetT(name), 0)
+}
+func PartitionAddCondition(builder *flatbuffers.Builder, condition flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(2, flatbuffers.UOffsetT(condition), 0)
+}
+func PartitionEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
+	return builder.EndObject()
+}
+
 type RelationT struct {
 	Space       string        `json:"space"`
 	Name        string        `json:"name"`
@@ -1752,6 +2067,8 @@ type RelationT struct {
 	Sampled     []uint32      `json:"sampled"`
 	Pairs       []byte        `json:"pairs"`
 	Identity    *IdentityT    `json:"identity"`
+	Spans       []*SpanT      `json:"spans"`
+	Partitions  []*PartitionT `json:"partitions"`
 }
 
 func (t *RelationT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -1836,6 +2153,32 @@ func (t *RelationT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 		pairsOffset = builder.CreateByteString(t.Pairs)
 	}
 	identityOffset := t.Identity.Pack(builder)
+	spansOffset := flatbuffers.UOffsetT(0)
+	if t.Spans != nil {
+		spansLength := len(t.Spans)
+		spansOffsets := make([]flatbuffers.UOffsetT, spansLength)
+		for j := 0; j < spansLength; j++ {
+			spansOffsets[j] = t.Spans[j].Pack(builder)
+		}
+		RelationStartSpansVector(builder, spansLength)
+		for j := spansLength - 1; j >= 0; j-- {
+			builder.PrependUOffsetT(spansOffsets[j])
+		}
+		spansOffset = builder.EndVector(spansLength)
+	}
+	partitionsOffset := flatbuffers.UOffsetT(0)
+	if t.Partitions != nil {
+		partitionsLength := len(t.Partitions)
+		partitionsOffsets := make([]flatbuffers.UOffsetT, partitionsLength)
+		for j := 0; j < partitionsLength; j++ {
+			partitionsOffsets[j] = t.Partitions[j].Pack(builder)
+		}
+		RelationStartPartitionsVector(builder, partitionsLength)
+		for j := partitionsLength - 1; j >= 0; j-- {
+			builder.PrependUOffsetT(partitionsOffsets[j])
+		}
+		partitionsOffset = builder.EndVector(partitionsLength)
+	}
 	RelationStart(builder)
 	RelationAddSpace(builder, spaceOffset)
 	RelationAddName(builder, nameOffset)
@@ -1851,6 +2194,8 @@ func (t *RelationT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	RelationAddSampled(builder, sampledOffset)
 	RelationAddPairs(builder, pairsOffset)
 	RelationAddIdentity(builder, identityOffset)
+	RelationAddSpans(builder, spansOffset)
+	RelationAddPartitions(builder, partitionsOffset)
 	return RelationEnd(builder)
 }
 
@@ -1899,6 +2244,20 @@ func (rcv *Relation) UnPackTo(t *RelationT) {
 	}
 	t.Pairs = rcv.PairsBytes()
 	t.Identity = rcv.Identity(nil).UnPack()
+	spansLength := rcv.SpansLength()
+	t.Spans = make([]*SpanT, spansLength)
+	for j := 0; j < spansLength; j++ {
+		x := Span{}
+		rcv.Spans(&x, j)
+		t.Spans[j] = x.UnPack()
+	}
+	partitionsLength := rcv.PartitionsLength()
+	t.Partitions = make([]*PartitionT, partitionsLength)
+	for j := 0; j < partitionsLength; j++ {
+		x := Partition{}
+		rcv.Partitions(&x, j)
+		t.Partitions[j] = x.UnPack()
+	}
 }
 
 func (rcv *Relation) UnPack() *RelationT {
@@ -2190,8 +2549,48 @@ func (rcv *Relation) Identity(obj *Identity) *Identity {
 	return nil
 }
 
+func (rcv *Relation) Spans(obj *Span, j int) bool {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(32))
+	if o != 0 {
+		x := rcv._tab.Vector(o)
+		x += flatbuffers.UOffsetT(j) * 4
+		x = rcv._tab.Indirect(x)
+		obj.Init(rcv._tab.Bytes, x)
+		return true
+	}
+	return false
+}
+
+func (rcv *Relation) SpansLength() int {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(32))
+	if o != 0 {
+		return rcv._tab.VectorLen(o)
+	}
+	return 0
+}
+
+func (rcv *Relation) Partitions(obj *Partition, j int) bool {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(34))
+	if o != 0 {
+		x := rcv._tab.Vector(o)
+		x += flatbuffers.UOffsetT(j) * 4
+		x = rcv._tab.Indirect(x)
+		obj.Init(rcv._tab.Bytes, x)
+		return true
+	}
+	return false
+}
+
+func (rcv *Relation) PartitionsLength() int {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(34))
+	if o != 0 {
+		return rcv._tab.VectorLen(o)
+	}
+	return 0
+}
+
 func RelationStart(builder *flatbuffers.Builder) {
-	builder.StartObject(14)
+	builder.StartObject(16)
 }
 func RelationAddSpace(builder *flatbuffers.Builder, space flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(0, flatbuffers.UOffsetT(space), 0)
@@ -2255,6 +2654,18 @@ func RelationStartPairsVector(builder *flatbuffers.Builder, numElems int) flatbu
 }
 func RelationAddIdentity(builder *flatbuffers.Builder, identity flatbuffers.UOffsetT) {
 	builder.PrependUOffsetTSlot(13, flatbuffers.UOffsetT(identity), 0)
+}
+func RelationAddSpans(builder *flatbuffers.Builder, spans flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(14, flatbuffers.UOffsetT(spans), 0)
+}
+func RelationStartSpansVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
+	return builder.StartVector(4, numElems, 4)
+}
+func RelationAddPartitions(builder *flatbuffers.Builder, partitions flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(15, flatbuffers.UOffsetT(partitions), 0)
+}
+func RelationStartPartitionsVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
+	return builder.StartVector(4, numElems, 4)
 }
 func RelationEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()
@@ -2493,6 +2904,7 @@ type LinkT struct {
 	Unmatched *CellsT  `json:"unmatched"`
 	Exact     []byte   `json:"exact"`
 	Leftover  byte     `json:"leftover"`
+	Echoes    []uint32 `json:"echoes"`
 }
 
 func (t *LinkT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
@@ -2515,6 +2927,15 @@ func (t *LinkT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	if t.Exact != nil {
 		exactOffset = builder.CreateByteString(t.Exact)
 	}
+	echoesOffset := flatbuffers.UOffsetT(0)
+	if t.Echoes != nil {
+		echoesLength := len(t.Echoes)
+		LinkStartEchoesVector(builder, echoesLength)
+		for j := echoesLength - 1; j >= 0; j-- {
+			builder.PrependUint32(t.Echoes[j])
+		}
+		echoesOffset = builder.EndVector(echoesLength)
+	}
 	LinkStart(builder)
 	LinkAddRelation(builder, t.Relation)
 	LinkAddColumns(builder, columnsOffset)
@@ -2525,6 +2946,7 @@ func (t *LinkT) Pack(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	LinkAddUnmatched(builder, unmatchedOffset)
 	LinkAddExact(builder, exactOffset)
 	LinkAddLeftover(builder, t.Leftover)
+	LinkAddEchoes(builder, echoesOffset)
 	return LinkEnd(builder)
 }
 
@@ -2542,6 +2964,11 @@ func (rcv *Link) UnPackTo(t *LinkT) {
 	t.Unmatched = rcv.Unmatched(nil).UnPack()
 	t.Exact = rcv.ExactBytes()
 	t.Leftover = rcv.Leftover()
+	echoesLength := rcv.EchoesLength()
+	t.Echoes = make([]uint32, echoesLength)
+	for j := 0; j < echoesLength; j++ {
+		t.Echoes[j] = rcv.Echoes(j)
+	}
 }
 
 func (rcv *Link) UnPack() *LinkT {
@@ -2739,8 +3166,36 @@ func (rcv *Link) MutateLeftover(n byte) bool {
 	return rcv._tab.MutateByteSlot(20, n)
 }
 
+// / Pairs of a column of its table and one of the owner's, which agree in the rows that join.
+func (rcv *Link) Echoes(j int) uint32 {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(22))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.GetUint32(a + flatbuffers.UOffsetT(j*4))
+	}
+	return 0
+}
+
+func (rcv *Link) EchoesLength() int {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(22))
+	if o != 0 {
+		return rcv._tab.VectorLen(o)
+	}
+	return 0
+}
+
+// / Pairs of a column of its table and one of the owner's, which agree in the rows that join.
+func (rcv *Link) MutateEchoes(j int, n uint32) bool {
+	o := flatbuffers.UOffsetT(rcv._tab.Offset(22))
+	if o != 0 {
+		a := rcv._tab.Vector(o)
+		return rcv._tab.MutateUint32(a+flatbuffers.UOffsetT(j*4), n)
+	}
+	return false
+}
+
 func LinkStart(builder *flatbuffers.Builder) {
-	builder.StartObject(9)
+	builder.StartObject(10)
 }
 func LinkAddRelation(builder *flatbuffers.Builder, relation uint32) {
 	builder.PrependUint32Slot(0, relation, 0)
@@ -2774,6 +3229,12 @@ func LinkStartExactVector(builder *flatbuffers.Builder, numElems int) flatbuffer
 }
 func LinkAddLeftover(builder *flatbuffers.Builder, leftover byte) {
 	builder.PrependByteSlot(8, leftover, 0)
+}
+func LinkAddEchoes(builder *flatbuffers.Builder, echoes flatbuffers.UOffsetT) {
+	builder.PrependUOffsetTSlot(9, flatbuffers.UOffsetT(echoes), 0)
+}
+func LinkStartEchoesVector(builder *flatbuffers.Builder, numElems int) flatbuffers.UOffsetT {
+	return builder.StartVector(4, numElems, 4)
 }
 func LinkEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 	return builder.EndObject()

@@ -3,7 +3,7 @@
 
 MODULE_big = glue
 PGFILEDESC = "glue - row counts from glueq serve"
-OBJS = $(addprefix src/, clause.o client.o condition.o constant.o describe.o estimates.o hooks.o parameterized.o recost.o rows.o \
+OBJS = $(addprefix src/, clause.o client.o column.o condition.o constant.o describe.o estimates.o hooks.o parameterized.o range.o recost.o rows.o \
 	sample.o selectivity.o stamp.o survey.o)
 PG_CFLAGS = -Wextra -Wno-unused-parameter -Wno-declaration-after-statement
 

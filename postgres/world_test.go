@@ -40,7 +40,7 @@ func TestExtension(t *testing.T) {
 		"growth": w.testGrowth, "partitions": w.testPartitions, "prepared": w.testPrepared, "wide": w.testWide,
 		"row security": w.testRowSecurity, "settings": w.testSettings, "chaining": w.testChaining, "install": w.testInstall,
 		"failures": w.testFailures, "restart": w.testRestart, "cancel": w.testCancel, "slow": w.testSlow, "too wide": w.testTooWide,
-		"skew across three": w.testSkewAcrossThree, "old server": w.testOldServer,
+		"skew across three": w.testSkewAcrossThree, "old server": w.testOldServer, "kinds": w.testKinds,
 	} {
 		t.Run(name, test)
 	}

@@ -131,7 +131,7 @@ func TestExplainedFilters(t *testing.T) {
 		"p.kind NOT LIKE 'c\\_%'":                   "p.kind NOT LIKE 'c\\_%': 1 by histogram leaf of pets",
 		"o.name = 'Bo'":                             "a filter on o.name: 0.333 by assumption",
 		"p.age <= o.id":                             "p.age <= o.id: 0.278 by both columns by region",
-		"(p.kind = 'cat' OR o.id = 1)":              "(p.kind = 'cat' OR o.id = 1): 0.667 by each column alone",
+		"(p.kind = 'cat' OR o.id = 1)":              "(p.kind = 'cat' OR o.id = 1): 0.667 by its operands, each in the whole join",
 		"p.kind = NULL":                             "FALSE: 0 by logic alone",
 	} {
 		var got []string

@@ -1,6 +1,7 @@
 package runtime_test
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -181,6 +182,29 @@ func TestResizeGrowsAscendingColumnsPastTheirEnd(t *testing.T) {
 		q.Where(c.where())
 		if got := must(m.NewEstimator().Estimate(q))(t); got < c.want/1.05 || got > c.want*1.05 {
 			t.Errorf("case %d: %v rows, want %v", i, got, c.want)
+		}
+	}
+}
+
+func TestEqualConstantsCompleteAKeyOnlyWhileTheyAreEqual(t *testing.T) {
+	t.Parallel()
+	// Each of 40 shops has tills 0 to 9, and each till of shop s has 1 + s sales.
+	var tills, sales strings.Builder
+	for i := range 400 {
+		line := fmt.Sprintf("%d,%d\n", i/10, i%10)
+		tills.WriteString(line)
+		sales.WriteString(strings.Repeat(line, 1+i/10))
+	}
+	m := load(t, must(compile(t.TempDir(), map[string]string{
+		"schema.sql": "CREATE TABLE tills (shop int, till int, PRIMARY KEY (shop, till)); CREATE TABLE sales (shop int, till int, FOREIGN KEY (shop, till) REFERENCES tills)",
+		"tills.csv":  "shop,till\n" + tills.String(), "sales.csv": "shop,till\n" + sales.String(),
+	}, compiler.Options{}))(t))
+	q, e := bind(t, m, "SELECT * FROM tills t JOIN sales s USING (till) WHERE t.shop = $1 AND s.shop = $2"), m.NewEstimator()
+	for _, shops := range [][2]int64{{7, 7}, {7, 30}, {30, 30}} {
+		check(t, errors.Join(q.Set(1, runtime.Int(shops[0])), q.Set(2, runtime.Int(shops[1]))))
+		got, want := must(e.Estimate(q))(t), float64(10*(1+shops[1]))
+		if measured := must(e.IsMeasured(q, 3))(t); got < want/1.2 || got > want*1.2 || measured != (shops[0] == shops[1]) {
+			t.Errorf("shops %v: %v rows, want %v; measured: %t", shops, got, want, measured)
 		}
 	}
 }

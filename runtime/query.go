@@ -209,7 +209,7 @@ func (q *Query) Limit(offset, count int64) {
 func (q *Query) Params() int { return len(q.logic.Params) }
 
 // Set gives parameter n a value, until the next Set. It does not allocate, and
-// the query's joins are not planned again.
+// the query's joins are not planned again, unless two constants on a key become equal or cease to be.
 func (q *Query) Set(n int, v Value) error {
 	if n < 1 || n > len(q.logic.Params) || v.value.Param != 0 {
 		return fmt.Errorf("%w: it has no parameter $%d, or the value is no constant", ErrInvalidQuery, n)
@@ -240,6 +240,9 @@ func (q *Query) Bind() error {
 func (q *Query) bind() error {
 	if q.logic.Stage == logic.Bound && q.logic.Err == nil {
 		return nil
+	}
+	if q.logic.Stage == logic.Planned && q.plans.IsStale() {
+		q.logic.Stage = logic.Described
 	}
 	if err := q.plan(); err != nil {
 		return err

@@ -189,7 +189,6 @@ func TestWarnings(t *testing.T) {
 	t.Parallel()
 	m := shopModel(t)
 	want := map[string]string{
-		"or across tables": "OR across tables",
 		"left, keyless":    "p.price < c.age is priced from the two columns alone",
 		"unmeasured cycle": "closes a cycle that was not measured",
 		"undeclared join":  "declare it as a FOREIGN KEY",

@@ -10,6 +10,8 @@ import (
 // MaxSubplans is the most connected sub-plans that [Estimator.Subplans] lists: those of a star of 16 tables.
 const MaxSubplans = 1 << 16
 
+var errNoTables = fmt.Errorf("%w: a sub-plan needs one or more of its tables", ErrInvalidQuery)
+
 // Subplan is the estimate for the join of some of a query's tables.
 type Subplan struct {
 	Rels Rels
@@ -28,7 +30,7 @@ func (e *Estimator) Subplan(q *Query, rels Rels) (float64, error) {
 	var rows float64
 	err := e.run(q, func() (err error) {
 		if rels == 0 || !algebra.Rels(rels).Within(q.logic.All()) {
-			return fmt.Errorf("%w: a sub-plan needs one or more of its tables", ErrInvalidQuery)
+			return errNoTables
 		}
 		e.searchIn(q)
 		rows, err = e.search.Estimate(algebra.Rels(rels))
@@ -38,6 +40,24 @@ func (e *Estimator) Subplan(q *Query, rels Rels) (float64, error) {
 		return 0, err
 	}
 	return rows, nil
+}
+
+// IsMeasured reports whether the model has measured every join of a [Estimator.Subplan]. If
+// not, [Query.Warnings] says which, and a planner may do better with its own estimate.
+func (e *Estimator) IsMeasured(q *Query, rels Rels) (measured bool, err error) {
+	err = e.run(q, func() (err error) {
+		switch {
+		case rels == 0 || !algebra.Rels(rels).Within(q.logic.All()):
+			return errNoTables
+		case algebra.Rels(rels) == q.logic.All():
+			measured = q.plans.IsMeasured()
+			return nil
+		}
+		e.searchIn(q)
+		measured, err = e.search.IsMeasured(algebra.Rels(rels))
+		return err
+	})
+	return measured, err
 }
 
 // Subplans appends the [Estimator.Subplan] of every connected set of a query's

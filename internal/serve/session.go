@@ -19,6 +19,7 @@ type session struct {
 
 	joins    []join
 	subplans []runtime.Subplan
+	measured bool // every join of the query is
 
 	// A sub-plan has no estimate if it needs a clause without a price: if it has all
 	// tables of a gap, or a table and one that is apart from it.
@@ -84,7 +85,9 @@ func (s *session) answer(request *protocol.Request, reply *protocol.Reply) error
 		return runtime.ErrClosed
 	case s.known == 0:
 		return nil
-	case len(request.Want) > 0:
+	}
+	s.measured, _ = s.estimator.IsMeasured(s.query, s.relsOf(s.known)) // the estimates meet the same error
+	if len(request.Want) > 0 {
 		return s.estimateSome(request.Want, reply)
 	}
 	return s.estimateAll(reply)
@@ -149,7 +152,7 @@ func (s *session) addClause(index int, c *protocol.Clause) bool {
 func (s *session) estimateAll(reply *protocol.Reply) (err error) {
 	s.subplans, err = s.estimator.Subplans(s.subplans[:0], s.query)
 	for _, subplan := range s.subplans {
-		if tables := s.set(subplan.Rels); s.covers(tables) && s.outweighsChange(tables, subplan.Rows) {
+		if tables := s.set(subplan.Rels); s.covers(tables) && s.isSound(tables, subplan.Rows) {
 			reply.Subplans = append(reply.Subplans, protocol.Subplan{Tables: tables, Rows: subplan.Rows})
 		}
 	}
@@ -165,11 +168,20 @@ func (s *session) estimateSome(want []algebra.Rels, reply *protocol.Reply) error
 		if err != nil {
 			return err
 		}
-		if s.outweighsChange(tables, rows) {
+		if s.isSound(tables, rows) {
 			reply.Subplans = append(reply.Subplans, protocol.Subplan{Tables: tables, Rows: rows})
 		}
 	}
 	return nil
+}
+
+// isSound reports whether the model has grounds for a sub-plan's rows.
+func (s *session) isSound(tables algebra.Rels, rows float64) bool {
+	measured := s.measured || tables.Count() == 1
+	if !measured {
+		measured, _ = s.estimator.IsMeasured(s.query, s.relsOf(tables)) // it has just been planned
+	}
+	return measured && s.outweighsChange(tables, rows)
 }
 
 func (s *session) covers(tables algebra.Rels) bool {

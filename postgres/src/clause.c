@@ -5,6 +5,8 @@
 #include "optimizer/appendinfo.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/restrictinfo.h"
+#include "rewrite/rewriteManip.h"
+#include "utils/partcache.h"
 
 #include "clause.h"
 #include "condition.h"
@@ -118,6 +120,7 @@ put_filters(WireList *clauses, const GlueQuery *query, int table)
 	const RelOptInfo *rel = query->tables[table];
 	List	   *groups = group_filters(query, rel);
 	List	   *parts = groups && query->root->simple_rte_array[rel->relid]->inh ? glue_scanned_parts(query->root, rel) : NIL;
+	bool		is_whole = query->root->simple_rte_array[rel->relid]->relid == query->states[table].table;
 	double		scanned = 0;
 	ListCell   *cell;
 
@@ -129,7 +132,7 @@ put_filters(WireList *clauses, const GlueQuery *query, int table)
 		Selectivity share = parts ? share_of_parts(query->root, rel, parts, group->filters) :
 			clauselist_selectivity(query->root, group->filters, 0, JOIN_INNER, NULL);
 
-		if (parts && query->states[table].rows > 0 && group == pruning_group(rel, groups))
+		if (parts && is_whole && query->states[table].rows > 0 && group == pruning_group(rel, groups))
 			share *= scanned / query->states[table].rows;
 		begin_clause(clauses, 0, query->set_of[rel->relid], share);
 		put_uint(clauses->out, group->columns ? COND_AND : COND_OPAQUE, 1);
@@ -138,6 +141,26 @@ put_filters(WireList *clauses, const GlueQuery *query, int table)
 		put_uint(clauses->out, list_length(group->filters), 4);
 		appendBinaryStringInfo(clauses->out, group->conditions.data, group->conditions.len);
 	}
+}
+
+/* Writes what makes a row of the whole table one of the partition that the query names. */
+static void
+put_partition_bounds(WireList *clauses, const GlueQuery *query, int table)
+{
+	RelOptInfo *rel = query->tables[table];
+	RangeTblEntry *rte = query->root->simple_rte_array[rel->relid];
+	Node	   *bounds = rte->relid == query->states[table].table ? NULL : copyObject((Node *) get_partition_qual_relid(rte->relid));
+	double		rows = rte->inh ? 0 : rel->tuples;
+	ListCell   *cell;
+
+	if (bounds == NULL)
+		return;
+	foreach(cell, glue_scanned_parts(query->root, rel))
+		rows += ((RelOptInfo *) lfirst(cell))->tuples;
+	ChangeVarNodes(bounds, 1, rel->relid, 0);
+	begin_clause(clauses, 0, query->set_of[rel->relid], rows / Max(query->states[table].rows, Max(rows, 1)));
+	if (!glue_put_condition(clauses->out, query, eval_const_expressions(query->root, bounds)))
+		put_uint(clauses->out, COND_OPAQUE, 1);
 }
 
 /* Returns 1 + the index of the outer or anti join that has a clause in its ON, or 0. */
@@ -203,6 +226,7 @@ glue_put_clauses(StringInfo out, const GlueQuery *query)
 		if ((query->known >> i & 1) == 0)
 			continue;
 		put_filters(&clauses, query, i);
+		put_partition_bounds(&clauses, query, i);
 		put_join_clauses(&clauses, query, query->tables[i]);
 	}
 }

@@ -4,14 +4,14 @@
 #include "access/transam.h"
 #include "catalog/pg_type.h"
 #include "nodes/nodeFuncs.h"
-#include "optimizer/optimizer.h"
-#include "port/pg_bitutils.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "column.h"
 #include "condition.h"
 #include "constant.h"
+#include "range.h"
 #include "wire.h"
 
 /* A longer list is left to the planner, so that a request stays far below the server's limit. */
@@ -32,42 +32,6 @@ operator_of(Oid opno)
 	return OP_OTHER;
 }
 
-static bool
-widens_integer(const FuncExpr *call)
-{
-	Oid			from = list_length(call->args) == 1 ? exprType(linitial(call->args)) : InvalidOid;
-	Oid			to = call->funcresulttype;
-
-	return call->funcformat != COERCE_EXPLICIT_CALL && call->funcid < FirstNormalObjectId &&
-		(from == INT2OID || from == INT4OID || from == INT8OID) && (to == INT8OID || to == NUMERICOID || to == FLOAT8OID);
-}
-
-/* Returns the column of a named table that has an expression's values, or NULL. */
-Var *
-glue_column(const GlueQuery *query, Node *expression)
-{
-	if (expression != NULL && IsA(expression, FuncExpr) && widens_integer((FuncExpr *) expression))
-		expression = linitial(((FuncExpr *) expression)->args);
-	while (expression != NULL && IsA(expression, RelabelType))
-		expression = (Node *) ((RelabelType *) expression)->arg;
-	if (expression == NULL || !IsA(expression, Var))
-		return NULL;
-
-	Var		   *column = (Var *) expression;
-
-	return column->varlevelsup == 0 && column->varattno > 0 && (query->set_of[column->varno] & query->known) != 0 ? column : NULL;
-}
-
-/* A column numbered 0 is written without a name. */
-void
-glue_put_column(StringInfo out, const GlueQuery *query, const Var *column)
-{
-	Oid			table = query->root->simple_rte_array[column->varno]->relid;
-
-	put_uint(out, pg_rightmost_one_pos64(query->set_of[column->varno]), 1);
-	put_text(out, column->varattno > 0 ? get_attname(table, column->varattno, false) : "");
-}
-
 /* Starts a condition on a column, if the expression is one. */
 static bool
 put_subject(StringInfo out, const GlueQuery *query, int kind, Node *expression)
@@ -79,15 +43,6 @@ put_subject(StringInfo out, const GlueQuery *query, int kind, Node *expression)
 	put_uint(out, kind, 1);
 	glue_put_column(out, query, column);
 	return true;
-}
-
-/* Returns the value that the planner expects of an expression, such as now() or a bound parameter, or NULL. */
-static Const *
-expected_value(const GlueQuery *query, Node *expression)
-{
-	if (!IsA(expression, Const))
-		expression = estimate_expression_value(query->root, expression);
-	return IsA(expression, Const) ? (Const *) expression : NULL;
 }
 
 /* Writes LIKE with a pattern that has no wildcard, or only a last %. */
@@ -122,7 +77,7 @@ put_comparison(StringInfo out, const GlueQuery *query, const OpExpr *comparison)
 	if (op == OP_NOT_LIKE)
 		put_uint(out, COND_NOT, 1);
 	if (op >= OP_LIKE)
-		return put_like(out, query, left, expected_value(query, right));
+		return put_like(out, query, left, glue_expected_value(query, right));
 
 	Var		   *other = glue_column(query, right);
 
@@ -135,7 +90,7 @@ put_comparison(StringInfo out, const GlueQuery *query, const OpExpr *comparison)
 	if (!put_subject(out, query, COND_COMPARE, other ? right : left))
 		return false;
 
-	Const	   *value = expected_value(query, other ? left : right);
+	Const	   *value = glue_expected_value(query, other ? left : right);
 
 	put_uint(out, other ? mirrored[op] : op, 1);
 	return value != NULL && glue_put_constant(out, value->consttype, value->constvalue, value->constisnull);
@@ -160,7 +115,7 @@ static bool
 put_membership(StringInfo out, const GlueQuery *query, const ScalarArrayOpExpr *test)
 {
 	Node	   *subject = linitial(test->args);
-	Const	   *list = expected_value(query, lsecond(test->args));
+	Const	   *list = glue_expected_value(query, lsecond(test->args));
 
 	if (operator_of(test->opno) != (test->useOr ? OP_EQ : OP_NE) || list == NULL || list->constisnull ||
 		!glue_compares_alike(exprType(subject), test->inputcollid, false))
@@ -170,6 +125,19 @@ put_membership(StringInfo out, const GlueQuery *query, const ScalarArrayOpExpr *
 	return put_subject(out, query, COND_IN, subject) && put_elements(out, DatumGetArrayTypeP(list->constvalue));
 }
 
+/* Writes IS NOT DISTINCT FROM between two columns: they are equal, or both NULL. */
+static bool
+put_null_safe(StringInfo out, const GlueQuery *query, const OpExpr *distinct)
+{
+	put_uint(out, COND_OR, 1);
+	put_uint(out, 2, 4);
+	if (!put_comparison(out, query, distinct))
+		return false;
+	put_uint(out, COND_AND, 1);
+	put_uint(out, 2, 4);
+	return put_subject(out, query, COND_IS_NULL, linitial(distinct->args)) && put_subject(out, query, COND_IS_NULL, lsecond(distinct->args));
+}
+
 static bool put_node(StringInfo out, const GlueQuery *query, Node *node, int depth);
 
 static bool
@@ -177,6 +145,8 @@ put_junction(StringInfo out, const GlueQuery *query, const BoolExpr *junction, i
 {
 	ListCell   *cell;
 
+	if (junction->boolop == NOT_EXPR && depth == 0 && IsA(linitial(junction->args), DistinctExpr))
+		return put_null_safe(out, query, linitial(junction->args));
 	put_uint(out, junction->boolop == AND_EXPR ? COND_AND : junction->boolop == OR_EXPR ? COND_OR : COND_NOT, 1);
 	if (junction->boolop != NOT_EXPR)
 		put_uint(out, list_length(junction->args), 4);
@@ -192,7 +162,7 @@ put_node(StringInfo out, const GlueQuery *query, Node *node, int depth)
 	switch (nodeTag(node))
 	{
 		case T_OpExpr:
-			return put_comparison(out, query, (OpExpr *) node);
+			return glue_is_range_test((OpExpr *) node) ? glue_put_range_test(out, query, (OpExpr *) node) : put_comparison(out, query, (OpExpr *) node);
 		case T_ScalarArrayOpExpr:
 			return put_membership(out, query, (ScalarArrayOpExpr *) node);
 		case T_BoolExpr:		/* half the depth leaves room for the ANDs and NOTs that are added */

@@ -4,8 +4,6 @@
 
 #include "query.h"
 
-extern Var *glue_column(const GlueQuery *query, Node *expression);
-extern void glue_put_column(StringInfo out, const GlueQuery *query, const Var *column);
 extern bool glue_put_condition(StringInfo out, const GlueQuery *query, Node *condition);
 
 #endif

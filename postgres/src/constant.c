@@ -95,6 +95,8 @@ glue_put_constant(StringInfo out, Oid type, Datum value, bool isnull)
 		case TEXTOID:
 		case VARCHAROID:
 			return glue_put_text_constant(out, TextDatumGetCString(value));
+		case BPCHAROID:			/* comparisons ignore the padding, and the compiler dropped it */
+			return glue_put_text_constant(out, TextDatumGetCString(DirectFunctionCall1(rtrim1, value)));
 		default:
 			return (type == UUIDOID || type_is_enum(type)) && glue_put_text_constant(out, spelling(type, value));
 	}

@@ -3,6 +3,7 @@
 
 #include "access/htup_details.h"
 #include "access/transam.h"
+#include "catalog/partition.h"
 #include "catalog/pg_class.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
@@ -12,7 +13,7 @@
 #include "utils/syscache.h"
 
 #include "clause.h"
-#include "condition.h"
+#include "column.h"
 #include "describe.h"
 #include "stamp.h"
 #include "wire.h"
@@ -36,43 +37,48 @@ number_tables(GlueQuery *query)
 
 /* Tells whether a scan reads the rows that a model was built from, and the user may learn of them all. */
 static bool
-is_modelled(const RangeTblEntry *rte, Form_pg_class form)
+is_modelled(const RangeTblEntry *rte, Oid table)
 {
+	HeapTuple	tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(table));
+
+	if (!HeapTupleIsValid(tuple))
+		return false;
+
+	Form_pg_class form = (Form_pg_class) GETSTRUCT(tuple);
 	bool		whole = form->relkind == RELKIND_PARTITIONED_TABLE ? rte->inh :
 		!rte->inh && (form->relkind == RELKIND_RELATION || form->relkind == RELKIND_MATVIEW);
+	bool		open = form->relpersistence != RELPERSISTENCE_TEMP && !form->relrowsecurity;
 
-	return whole && form->relpersistence != RELPERSISTENCE_TEMP && rte->tablesample == NULL &&
-		!form->relrowsecurity && rte->securityQuals == NIL;
+	ReleaseSysCache(tuple);
+	return whole && open && rte->tablesample == NULL && rte->securityQuals == NIL;
+}
+
+/* Returns the table that a relation has all or some partitions of, if the model may be asked about it. */
+static Oid
+whole_table(const RangeTblEntry *rte, const RelOptInfo *rel)
+{
+	if (rte->rtekind != RTE_RELATION || rte->relid < FirstNormalObjectId || IS_DUMMY_REL((RelOptInfo *) rel))
+		return InvalidOid;
+
+	List	   *ancestors = get_rel_relispartition(rte->relid) ? get_partition_ancestors(rte->relid) : NIL;
+	Oid			whole = ancestors ? llast_oid(ancestors) : rte->relid;
+	RangeTblEntry as_whole = *rte;
+
+	as_whole.inh = true;
+	return is_modelled(rte, rte->relid) && (ancestors == NIL || is_modelled(&as_whole, whole)) ? whole : InvalidOid;
 }
 
 /* Writes a table, and tells whether it is named; any other relation goes without a name. */
 static bool
 put_table(StringInfo out, PlannerInfo *root, RelOptInfo *rel, GlueState *state)
 {
-	RangeTblEntry *rte = root->simple_rte_array[rel->relid];
-	const char *namespace = NULL;
-	NameData	name = {{0}};
-	HeapTuple	tuple = NULL;
+	Oid			whole = whole_table(root->simple_rte_array[rel->relid], rel);
 
-	*state = (GlueState) {.rows = WIRE_UNSTATED};
-	if (rte->rtekind == RTE_RELATION && rte->relid >= FirstNormalObjectId && !IS_DUMMY_REL(rel))
-		tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(rte->relid));
-	if (HeapTupleIsValid(tuple))
-	{
-		Form_pg_class form = (Form_pg_class) GETSTRUCT(tuple);
-
-		if (is_modelled(rte, form))
-		{
-			namespace = get_namespace_name(form->relnamespace);
-			name = form->relname;
-			*state = glue_state(root, rel);
-		}
-		ReleaseSysCache(tuple);
-	}
-	put_text(out, namespace ? namespace : "");
-	put_text(out, NameStr(name));
+	*state = OidIsValid(whole) ? glue_state(root, rel, whole) : (GlueState) {.rows = WIRE_UNSTATED};
+	put_text(out, OidIsValid(whole) ? get_namespace_name(get_rel_namespace(whole)) : "");
+	put_text(out, OidIsValid(whole) ? get_rel_name(whole) : "");
 	put_double(out, state->rows);
-	return NameStr(name)[0] != '\0';
+	return OidIsValid(whole);
 }
 
 static void

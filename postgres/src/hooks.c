@@ -9,7 +9,7 @@
  * estimates.c    what the server said of each query that is being planned
  * client.c       the socket, and every way in which it can fail
  * survey.c       a table as it is now, with sample.c
- * describe.c     a query as a request, with clause.c, stamp.c, condition.c and constant.c
+ * describe.c     a query as a request, with clause.c, stamp.c, condition.c, range.c, column.c and constant.c
  */
 #include "postgres.h"
 

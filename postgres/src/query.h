@@ -19,6 +19,7 @@ typedef uint64 GlueSet;
 /* How a table stands now. */
 typedef struct GlueState
 {
+	Oid			table;			/* the whole, if the query names one of its partitions */
 	double		rows;			/* by the planner, or WIRE_UNSTATED */
 	uint64		stamp;			/* changes when a survey of it would */
 } GlueState;

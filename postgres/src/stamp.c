@@ -158,23 +158,24 @@ true_pages(Oid table)
 	return pages;
 }
 
+/* Returns the state of a whole table, of which a relation is all or one partition. */
 GlueState
-glue_state(const PlannerInfo *root, const RelOptInfo *table)
+glue_state(const PlannerInfo *root, const RelOptInfo *table, Oid whole)
 {
 	RangeTblEntry *rte = root->simple_rte_array[table->relid];
-	Catalogued *entry = watch(rte->relid);
+	Catalogued *entry = watch(whole);
 	ListCell   *cell;
 
 	if (entry->generation != generation)
-		*entry = read_catalogs(rte->relid);
+		*entry = read_catalogs(whole);
 
 	double		rows = entry->rows;
 	double		size;
 
-	if (rte->inh)				/* autovacuum analyzes partitions, but never the whole */
+	if (rte->inh || whole != rte->relid)	/* autovacuum analyzes partitions, but never the whole */
 	{
 		size = Max(rows, 0);
-		foreach(cell, glue_scanned_parts(root, table))
+		foreach(cell, rte->inh ? glue_scanned_parts(root, table) : list_make1((void *) table))
 		{
 			RelOptInfo *part = lfirst(cell);
 
@@ -188,5 +189,5 @@ glue_state(const PlannerInfo *root, const RelOptInfo *table)
 		size = rows >= 0 ? table->pages : true_pages(rte->relid);
 		rows = rows >= 0 ? table->tuples : rows;	/* before ANALYZE, it is only a guess */
 	}
-	return (GlueState) {rows, hash_bytes_uint32_extended((uint32) (log1p(size) / log(SIZE_STEP)), entry->hash) | 1};
+	return (GlueState) {whole, rows, hash_bytes_uint32_extended((uint32) (log1p(size) / log(SIZE_STEP)), entry->hash) | 1};
 }

@@ -5,6 +5,6 @@
 
 extern List *glue_parts(Oid table);
 extern List *glue_scanned_parts(const PlannerInfo *root, const RelOptInfo *table);
-extern GlueState glue_state(const PlannerInfo *root, const RelOptInfo *table);
+extern GlueState glue_state(const PlannerInfo *root, const RelOptInfo *table, Oid whole);
 
 #endif

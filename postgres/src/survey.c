@@ -123,7 +123,7 @@ put_analysis(WireList *analyses, Oid part, const char *column, int most)
 void
 glue_put_survey(StringInfo out, const GlueQuery *query, int table, List *columns, uint64 since)
 {
-	Oid			oid = query->root->simple_rte_array[query->tables[table]->relid]->relid;
+	Oid			oid = query->states[table].table;
 	List	   *parts = glue_parts(oid);
 	int			most = Min(MOST_IN_LIST, MOST_IN_ALL / 2 / list_length(parts) / Max(list_length(columns), 1));
 	ListCell   *column;

@@ -83,12 +83,13 @@ func parse(sql string) (*pg.Node, error) {
 // binder resolves a parse tree into a block, which emit then turns into a Query.
 // The first error sticks, and every method returns something harmless after it.
 type binder struct {
-	model   *runtime.Model
-	names   resolve.Resolver[*block, *term]
-	sources []source
-	touched algebra.Rels // the tables whose columns have been named
-	params  int          // the highest parameter
-	steps   int
+	model     *runtime.Model
+	names     resolve.Resolver[*block, *term]
+	sources   []source
+	touched   algebra.Rels // the tables whose columns have been named
+	params    int          // the highest parameter
+	steps     int
+	expanding bool // a name is being replaced with its definition
 	tracer
 	err error
 }

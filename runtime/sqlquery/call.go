@@ -1,12 +1,14 @@
 package sqlquery
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/glue-cardest/glue/internal/sql/sqltree"
 )
 
-// call resolves a function's call, which is always opaque.
+// call resolves a function's call, which is opaque unless it is OVERLAPS.
 func (b *binder) call(node *pg.Node, in *scope) *term {
 	call := node.GetFuncCall()
 	name := sqltree.LastWord(call.GetFuncname())
@@ -19,6 +21,10 @@ func (b *binder) call(node *pg.Node, in *scope) *term {
 		t.ofGroup = true
 	case returnsSet(name):
 		b.unsupported("the set-returning function " + name)
+	case name == "overlaps" && len(t.args) == 4 && !slices.ContainsFunc(t.args, func(end *term) bool { return end.form != columnTerm && !end.isValue() || end.isNullConstant() }):
+		return b.overlap(node, &ends{t.args[0], t.args[1], false, true}, &ends{t.args[2], t.args[3], false, true})
+	case constructedRange(name, t.args) != nil:
+		t.ends = constructedRange(name, t.args)
 	case !acceptsNull(name):
 		t.strictIn(t.args...)
 	}

@@ -28,11 +28,19 @@ func (b *binder) compare(node *pg.Node, left *term, op schema.Op, right *term) *
 		return t
 	case left.form == rowTerm && right.form == rowTerm:
 		return b.compareRows(node, left.args, op, right.args)
+	case op == schema.Equal && fillsNull(left) && fillsNull(right) && left.args[1].value() == right.args[1].value():
+		return b.distinctFrom(node, left.args[0], right.args[0], false) // the filler is taken to be no value of theirs
 	case left.isPredicate() && right.form == constantTerm && right.fixed.Type == schema.Boolean && op <= schema.NotEqual:
 		b.spend(left.weight)
 		return notIf((op == schema.Equal) != (right.value() == constant.Bool(true)), left)
 	}
 	return opaque(node, compareShare(op), left, right).strictIn(left, right)
+}
+
+// fillsNull reports whether a term is COALESCE of a column and a constant.
+func fillsNull(t *term) bool {
+	return t.form == opaqueTerm && t.node.GetCoalesceExpr() != nil && len(t.args) == 2 &&
+		t.args[0].form == columnTerm && t.args[1].form == constantTerm && !t.args[1].isNullConstant()
 }
 
 func (b *binder) sameLength(left, right []*term) bool {

@@ -171,6 +171,9 @@ func (b *binder) operator(node *pg.Node, left *term, in *scope) *term {
 	if op, ok := sqltree.Operator(e.GetName()); ok {
 		return b.compare(node, left, op, right)
 	}
+	if t := b.rangeTest(node, left, name, right); t != nil {
+		return t
+	}
 	if left.form == intervalTerm && name == "+" {
 		left, right = right, left
 	}

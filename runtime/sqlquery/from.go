@@ -36,6 +36,11 @@ func (r reader) Admit(item *pg.Node, _ *scope) bool {
 
 func (r reader) Table(name *pg.RangeVar) (*block, resolve.Relation[*term]) {
 	table, err := r.model.TableIn(name.GetSchemaname(), name.GetRelname())
+	if errors.Is(err, runtime.ErrUnknownName) {
+		if d := r.partitionNamed(name); d.sql != "" {
+			return r.expand(d)
+		}
+	}
 	switch {
 	case err != nil:
 		r.fail(err)
@@ -60,6 +65,7 @@ func (r reader) Table(name *pg.RangeVar) (*block, resolve.Relation[*term]) {
 	}
 	for _, omitted := range declared.Omitted {
 		t := &term{form: opaqueTerm, node: nameNode(alias, omitted), share: otherShare, uses: set, strict: set}
+		t.ends = endsAmong(fields, omitted)
 		fields = append(fields, field{Name: omitted, Value: t})
 	}
 	return &block{tables: set}, resolve.Relation[*term]{Namespace: declared.Namespace, Name: table.Name(), Fields: fields}

@@ -44,6 +44,7 @@ type term struct {
 	column   schema.Column
 	op       schema.Op
 	share    float64   // of the rows for which an opaque term is true
+	ends     *ends     // of an opaque term that is a range
 	subquery *subquery // the join that can take an opaque term's place
 
 	uses    algebra.Rels

@@ -27,6 +27,8 @@ type Catalog struct {
 	Domains []*Domain
 	Links   []*Link
 	Shapes  []*Shape // the largest first
+	// ImpliesEqualities means that a key has several columns, or echoes.
+	ImpliesEqualities bool
 
 	File  *artifact.File
 	parts []*part // in the order of the layout
@@ -64,7 +66,7 @@ func adopt(file *artifact.File, err error) (*Catalog, error) {
 // index checks a frozen model, and ties its parts together.
 func index(file *artifact.File) (*Catalog, error) {
 	c := &Catalog{File: file}
-	for _, step := range []func(*fbs.ModelT) error{c.addTables, c.addDomains, c.addLinks, c.placeColumns, c.addShapes} {
+	for _, step := range []func(*fbs.ModelT) error{c.addTables, c.addDomains, c.addLinks, c.addEchoes, c.placeColumns, c.addShapes} {
 		if err := file.Read(func() error { return step(file.Model) }); errors.Is(err, artifact.ErrCorrupt) {
 			return nil, err
 		} else if err != nil {

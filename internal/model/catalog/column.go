@@ -114,6 +114,12 @@ func (c *Column) Clustering(l *Link) float64 {
 	return float64(c.Frozen.Clustering[l.InTable]) / 255
 }
 
+// HasVariety reports whether the model has measured the column's Variety.
+func (c *Column) HasVariety(l *Link) bool { return l.InTable < len(c.Frozen.Variety) }
+
+// Variety returns the share of the rows whose key has several values in this column.
+func (c *Column) Variety(l *Link) float64 { return float64(c.Frozen.Variety[l.InTable]) / 255 }
+
 // Ascent returns the share of new rows that pass the column's greatest value.
 func (c *Column) Ascent() float64 {
 	if c.Type == schema.Text || !(c.Frozen.Stride > 0) {

@@ -23,9 +23,10 @@ const (
 // Domain is a key domain and its hub. The hub's last region is NULL.
 type Domain struct {
 	Regions
-	Index  int
-	Links  []*Link
-	Frozen *fbs.DomainT
+	Index     int
+	Links     []*Link
+	Frozen    *fbs.DomainT
+	HasEchoes bool // a link has some
 
 	// Load sets the rest.
 	Joinable []float32 // 1 for every region but NULL

@@ -9,6 +9,7 @@ import (
 	"github.com/glue-cardest/glue/internal/format/coding"
 	"github.com/glue-cardest/glue/internal/format/inplace"
 	"github.com/glue-cardest/glue/internal/model/kernel"
+	"github.com/glue-cardest/glue/schema"
 )
 
 // Link is a table's key in a domain.
@@ -20,6 +21,7 @@ type Link struct {
 	Domain   *Domain
 	Columns  []*Column
 	Identity bool // the table's regions are the first of the hub's, row for key
+	Echoes   []Echo
 
 	// The domain's Load sets the rest.
 	Up, Down  *kernel.Side // to the hub and from it; nil for an identity
@@ -43,6 +45,32 @@ type Link struct {
 	matrix             *kernel.Matrix
 	rows               []uint64 // by hub region, while it is decoded
 	frozenLink         *fbs.LinkT
+}
+
+// Echo is a column that a key determines, and the column of the domain's owner that has the same values.
+type Echo struct{ Column, Of *Column }
+
+// addEchoes gives each link its echoes, and each owner those that it is echoed in.
+func (c *Catalog) addEchoes(*fbs.ModelT) error {
+	for _, l := range c.Links {
+		c.ImpliesEqualities = c.ImpliesEqualities || len(l.Columns) > 1 || len(l.frozenLink.Echoes) > 0
+		for pairs := l.frozenLink.Echoes; len(pairs) > 0; pairs = pairs[2:] {
+			at := l.Domain.Frozen.Owner
+			if len(pairs) < 2 || at < 0 || int(at) >= len(c.Links) || !inRange(pairs[:1], len(l.Table.Columns)) || !inRange(pairs[1:2], len(c.Links[at].Table.Columns)) {
+				return errIndex
+			}
+			owner := c.Links[at]
+			own, of := &l.Table.Columns[pairs[0]], &owner.Table.Columns[pairs[1]]
+			if own.Type != of.Type || len(l.Echoes)+len(owner.Echoes) > 2*schema.MaxColumns {
+				return errors.New("the columns that a join repeats differ in type, or are too many")
+			}
+			l.Echoes, l.Domain.HasEchoes = append(l.Echoes, Echo{own, of}), true
+			if !slices.Contains(owner.Echoes, Echo{of, of}) {
+				owner.Echoes = append(owner.Echoes, Echo{of, of})
+			}
+		}
+	}
+	return nil
 }
 
 func (c *Catalog) addLinks(m *fbs.ModelT) error {

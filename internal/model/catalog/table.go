@@ -17,6 +17,7 @@ type Table struct {
 	Name    string
 	Columns []Column
 	Links   []*Link
+	Spans   []Span
 	Leaf    *leaf.Leaf
 	Frozen  *fbs.RelationT
 
@@ -55,6 +56,9 @@ func newTable(r *fbs.RelationT) (*Table, error) {
 		if len(key.Columns) == 1 {
 			t.Columns[key.Columns[0]].Unique = true
 		}
+	}
+	if err := t.addSpans(); err != nil {
+		return nil, err
 	}
 	t.Leaf, err = leaf.New(r)
 	return t, err

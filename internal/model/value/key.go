@@ -5,7 +5,11 @@
 // and where adjacent values have adjacent keys.
 package value
 
-import "math"
+import (
+	"math"
+
+	"github.com/glue-cardest/glue/schema"
+)
 
 const signBit = 1 << 63
 
@@ -39,4 +43,25 @@ func KeyFloat(k uint64) float64 {
 		return math.Float64frombits(k - signBit)
 	}
 	return -math.Float64frombits(signBit - k)
+}
+
+// Number returns the place of a key on the number line. Its type is not text.
+func Number(t schema.Type, key uint64) float64 {
+	if t == schema.Decimal {
+		return KeyFloat(key)
+	}
+	return float64(KeyInt(key))
+}
+
+// NumberKey returns the key of a type that is nearest to a number.
+func NumberKey(t schema.Type, n float64) uint64 {
+	switch {
+	case t == schema.Decimal:
+		return FloatKey(n)
+	case n >= math.MaxInt64:
+		return math.MaxUint64
+	case n > math.MinInt64:
+		return IntKey(int64(math.Round(n)))
+	}
+	return 0
 }

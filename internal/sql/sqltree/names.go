@@ -66,3 +66,8 @@ func Candidates[T any](items []T, parsed string, name func(*T) string) []int {
 	}
 	return folded
 }
+
+// RangeEnds returns the names of the two columns that stand for a column of ranges in a model.
+func RangeEnds(column string) [2]string {
+	return [2]string{"lower(" + column + ")", "upper(" + column + ")"}
+}

@@ -17,6 +17,7 @@ import (
 // databases has the generator of each folder of testdata. One writes schema.sql and, for
 // each table, TABLE.csv with a header, the same each time. An empty field is NULL.
 var databases = map[string]func(ctx context.Context, dir string) error{
+	"campus":  writeCampus,
 	"freight": writeFreight,
 	"shop": func(ctx context.Context, dir string) error {
 		_, err := shop.Write(ctx, dir, 100_000, 1)

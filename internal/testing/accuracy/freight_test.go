@@ -49,7 +49,11 @@ func writeFreight(_ context.Context, dir string) error {
 	for id := 1; id <= ships; id++ {
 		f.ship(id)
 	}
-	err := os.WriteFile(filepath.Join(dir, "schema.sql"), freightSchema, 0o600)
+	return f.save(dir, freightSchema)
+}
+
+func (f freight) save(dir string, schema []byte) error {
+	err := os.WriteFile(filepath.Join(dir, "schema.sql"), schema, 0o600)
 	for table, text := range f.files {
 		err = errors.Join(err, os.WriteFile(filepath.Join(dir, table+".csv"), []byte(text.String()), 0o600))
 	}

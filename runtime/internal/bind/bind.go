@@ -4,13 +4,15 @@ package bind
 
 import (
 	"github.com/glue-cardest/glue/internal/model/algebra"
+	"github.com/glue-cardest/glue/runtime/internal/logic"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
 // Set is the bindings of all plans of a query.
 type Set struct {
-	Bindings []Binding
-	Floors   []Set // as in the plan.Set
+	Bindings      []Binding
+	Floors, Terms []Set // as in the plan.Set
+	Plans         *plan.Set
 
 	first [1]Binding
 }
@@ -30,6 +32,8 @@ type Binding struct {
 	Uniques []Unique
 	// Having is the share of the groups that are kept.
 	Having float64
+	// Union is the share of the rows that the ORs across tables keep, as guesses.
+	Union float64
 
 	store      Store
 	leftValues [1]Constraint
@@ -56,6 +60,12 @@ func (s *Set) Bind(plans *plan.Set) error {
 	s.Bindings = resize(s.Bindings, len(plans.Plans))
 	for i := range s.Bindings {
 		if err := s.Bindings[i].bind(&plans.Plans[i]); err != nil {
+			return err
+		}
+	}
+	s.Plans, s.Terms = plans, resize(s.Terms, len(plans.Terms))
+	for i := range s.Terms {
+		if err := s.Terms[i].Bind(&plans.Terms[i].Set); err != nil {
 			return err
 		}
 	}
@@ -120,7 +130,7 @@ func (b *Binding) bindBlocks() {
 
 func (b *Binding) bindGuesses() error {
 	p := b.Plan
-	b.Having = 1
+	b.Having, b.Union = 1, 1
 	for _, g := range p.Guesses {
 		share, err := b.store.guess(g)
 		if err != nil {
@@ -133,6 +143,9 @@ func (b *Binding) bindGuesses() error {
 			b.Having *= share
 		default:
 			b.Blocks[g.Block].Selectivity *= share
+			if g.Block == 0 && g.Cond != plan.None && p.Query.Conds[g.Cond].Kind == logic.Or {
+				b.Union *= share
+			}
 		}
 	}
 	return nil

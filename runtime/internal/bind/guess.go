@@ -18,6 +18,13 @@ func (s *Store) guess(g plan.Guess) (float64, error) {
 	if g.Cond == plan.None {
 		return s.pairShare(g.A.Column, schema.Equal, g.B.Column), nil
 	}
+	if g.Span != nil {
+		a := g.A.Column
+		return g.Span.High.NotNull() * s.sliceShare(s.SliceInterval(a, valueset.NotNull(), g.Interval, a.Histogram.Below)), nil
+	}
+	if g.Varies {
+		return s.plan.Query.Conds[g.Cond].A.Column.Variety(s.plan.Blocks[g.Block].LeftKey), nil
+	}
 	return s.share(&s.plan.Query.Conds[g.Cond])
 }
 
@@ -78,9 +85,13 @@ func (s *Store) pairShare(a *catalog.Column, op schema.Op, b *catalog.Column) fl
 	case blind:
 		return both * blindRange
 	}
-	mark, share := s.Arena.Mark(), 0.0
-	for slice := s.Slice(a, valueset.NotNull(), op, b, valueset.NotNull(), a.Histogram.Below); slice.Next(); {
-		share += slice.Chance * s.setShare(a, slice.A) * s.setShare(b, slice.B)
+	return s.sliceShare(s.Slice(a, valueset.NotNull(), op, b, valueset.NotNull(), a.Histogram.Below))
+}
+
+func (s *Store) sliceShare(slice Slices) (share float64) {
+	mark := s.Arena.Mark()
+	for slice.Next() {
+		share += slice.Chance * s.setShare(slice.a, slice.A) * s.setShare(slice.b, slice.B)
 	}
 	s.Arena.Release(mark)
 	return min(share, 1)

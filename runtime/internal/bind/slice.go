@@ -1,11 +1,14 @@
 package bind
 
 import (
+	"math"
 	"sort"
 
 	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/histogram"
+	"github.com/glue-cardest/glue/internal/model/value"
 	"github.com/glue-cardest/glue/internal/model/valueset"
+	"github.com/glue-cardest/glue/runtime/internal/plan"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -25,6 +28,7 @@ type Slices struct {
 	from, to valueset.Cut
 	step     float64
 	below    []float64
+	interval plan.Interval
 }
 
 // Slice starts a walk. The values of a and b are known to lie in the given sets.
@@ -51,6 +55,38 @@ func (s *Store) Slice(a *catalog.Column, inA valueset.Set, op schema.Op, b *cata
 		w.step = (w.rowsBelow(hi) - w.rowsBelow(lo)) / quantiles
 	}
 	return w
+}
+
+// SliceInterval is Slice for a value and the low end of an interval.
+func (s *Store) SliceInterval(a *catalog.Column, inA valueset.Set, in plan.Interval, below []float64) Slices {
+	w := s.Slice(a, inA, schema.Equal, in.Span.Low, valueset.NotNull(), below)
+	w.interval = in
+	if h := a.Histogram; h.Listed() > 0 {
+		least, _, _ := h.Value(0).Cuts(a.Type)
+		_, greatest, _ := h.Value(h.Listed() - 1).Cuts(a.Type)
+		w.from, w.to = later(w.from, least), earlier(w.to, greatest)
+	}
+	return w
+}
+
+// nearLows sets B to the low ends whose intervals may hold the values from one cut to another.
+func (s *Slices) nearLows(from, to valueset.Cut) {
+	h, in := s.b.Histogram, s.interval
+	number := func(c valueset.Cut) float64 {
+		if c.Side == valueset.Top {
+			c.Key = math.MaxUint64
+		}
+		return value.Number(s.b.Type, c.Key)
+	}
+	lo, hi := number(s.convert(from))-in.Span.Width, number(s.convert(to))+in.After
+	// In a narrower range the histogram cannot tell how dense they are.
+	quartiles := number(valueset.Cut{Key: h.Value(h.Listed() * 3 / 4).Key}) - number(valueset.Cut{Key: h.Value(h.Listed() / 4).Key})
+	margin := max(0, quartiles/quantiles-(hi-lo)) / 2
+	first, end := valueset.Cut{Key: value.NumberKey(s.b.Type, lo-margin)}, valueset.Cut{Key: value.NumberKey(s.b.Type, hi+margin)}
+	s.B, s.Chance = s.store.Arena.Between(first, end), 0
+	if length := number(end) - number(first); length > 0 {
+		s.Chance = min(1, in.Reach/length)
+	}
 }
 
 func later(x, y valueset.Cut) valueset.Cut {
@@ -83,6 +119,10 @@ func (s *Slices) Next() bool {
 		values := s.values(s.a, s.A)
 		if values == 0 {
 			continue
+		}
+		if s.interval.Span != nil {
+			s.nearLows(lo, s.from)
+			return true
 		}
 		if s.op != schema.Equal {
 			below, above, _ := middle.Cuts(s.b.Type)

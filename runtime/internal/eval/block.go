@@ -41,7 +41,7 @@ func (e *Evaluator) blockMessage(block, a int, m mode) product {
 	if b.Kind == algebra.Left {
 		return e.leftMessage(block, a, m)
 	}
-	found := e.blockProduct(block, a, existing)
+	found := e.blockProduct(block, a, finding(b))
 	out := e.chances(&found)
 	if b.Kind != algebra.Semi {
 		kernel.Diff(out, kernel.Ones(len(out)), out)
@@ -60,8 +60,17 @@ func (e *Evaluator) blockMessage(block, a int, m mode) product {
 	return message
 }
 
+// finding returns the mode that gives the chance of a match. With at most one, that is their number.
+func finding(b *plan.Block) mode {
+	if b.Lookup {
+		return counting
+	}
+	return existing
+}
+
 func (e *Evaluator) leftMessage(block, a int, m mode) product {
-	found := e.blockProduct(block, a, existing|matching)
+	b := &e.p.Blocks[block]
+	found := e.blockProduct(block, a, finding(b)|matching)
 	rows := e.blockProduct(block, a, m)
 	if m&existing == 0 {
 		rows.scale *= e.b.Blocks[block].Growth
@@ -77,6 +86,9 @@ func (e *Evaluator) leftMessage(block, a int, m mode) product {
 	for h, chance := range chances {
 		if out[h] < chance && !e.p.FiltersAfterJoin {
 			out[h] = chance
+		}
+		if b.Lookup {
+			out[h] = min(out[h], chance)
 		}
 		out[h] += one - chance
 	}
@@ -158,7 +170,7 @@ func (e *Evaluator) crossKeyless(v *product, block int, m mode) {
 	case algebra.Left:
 		chance := e.anyKeyless(block, matching)
 		matches := e.trees(block, m) * e.b.Blocks[block].Selectivity * e.b.Blocks[block].Growth
-		if m&existing != 0 {
+		if m&existing != 0 || b.Lookup {
 			matches = min(matches, chance)
 		} else if !e.p.FiltersAfterJoin {
 			matches = max(matches, chance)
@@ -177,6 +189,9 @@ func (e *Evaluator) crossKeyless(v *product, block int, m mode) {
 func (e *Evaluator) anyKeyless(block int, m mode) float64 {
 	b := &e.p.Blocks[block]
 	rows := e.trees(block, m)
+	if b.Lookup && b.MatchShare == 0 {
+		return min(1, rows*e.b.Blocks[block].Selectivity)
+	}
 	if b.MatchShare == 0 {
 		return anyOf(rows, e.b.Blocks[block].Selectivity)
 	}

@@ -50,10 +50,18 @@ type Plugin interface {
 
 // Estimate returns the rows, or the groups, of a bound query.
 func (e *Evaluator) Estimate(s *bind.Set) float64 {
-	total := 0.0
+	total, correction := 0.0, 1.0
+	if len(s.Terms) > 0 {
+		union := e.union(s)
+		if !s.Bindings[0].Plan.Grouped {
+			return tidy(union)
+		}
+		correction = union / max(e.guessed(s), 1/maxRows)
+	}
 	for i := range s.Bindings {
 		e.begin(&s.Bindings[i])
 		rows, closing := e.rows()
+		rows, closing = rows*correction, closing*correction
 		if e.p.Grouped {
 			rows = e.distinct(rows, closing) * e.b.Having
 		}
@@ -66,6 +74,35 @@ func (e *Evaluator) Estimate(s *bind.Set) float64 {
 		total = max(total, e.Estimate(&s.Floors[i]))
 	}
 	return tidy(total)
+}
+
+// union returns the rows for which one of the operands of an OR is true.
+func (e *Evaluator) union(s *bind.Set) float64 {
+	var signed, most, all float64
+	overlaps := false
+	for i := range s.Terms {
+		rows, operands := e.Estimate(&s.Terms[i]), s.Plans.Terms[i].Operands
+		signed += rows * float64(operands%2*2-1)
+		if operands == 1 {
+			most, all = max(most, rows), all+rows
+		}
+		overlaps = overlaps || operands > 1
+	}
+	if !overlaps { // each row of the join has so many chances
+		join := e.guessed(s) / max(s.Bindings[0].Union, 1/maxRows)
+		signed = -join * math.Expm1(-all/max(join, 1/maxRows))
+	}
+	return min(max(signed, most), all)
+}
+
+// guessed returns the rows of a query whose OR is priced as one number.
+func (e *Evaluator) guessed(s *bind.Set) (total float64) {
+	for i := range s.Bindings {
+		e.begin(&s.Bindings[i])
+		rows, _ := e.rows()
+		total += rows
+	}
+	return total
 }
 
 func (e *Evaluator) begin(b *bind.Binding) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/glue-cardest/glue/internal/format/coding"
 	"github.com/glue-cardest/glue/internal/model/catalog"
+	"github.com/glue-cardest/glue/internal/model/distinct"
 	"github.com/glue-cardest/glue/internal/model/kernel"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
@@ -51,13 +52,14 @@ func (e *Evaluator) anyFromTable(v *product, a int, asker *catalog.Link, m mode)
 		e.multiply(v, out, 1)
 		return
 	}
-	chances, alike := e.chances(&rows), e.clustering(arc.To, l)
+	chances := e.chances(&rows)
+	alike := e.clustering(arc.To, a^1, chances)
 	passing, out := e.take(len(d.Sizes)), e.take(len(d.Sizes))
 	l.Up.Apply(passing, chances, wanted(v), e.masks[:])
 
 	var trials [coding.FanoutClasses]float32
 	for class := range uint32(l.Classes.Used()) {
-		trials[class] = float32(independent(coding.ClassMiddle(class), alike))
+		trials[class] = float32(distinct.Trials(coding.ClassMiddle(class), alike))
 	}
 	kernel.Mul(out, passing, l.Inverse)
 	kernel.Hazard(out, out)
@@ -87,7 +89,7 @@ func (e *Evaluator) anyOfSingles(out, want, passing, chances []float32, l *catal
 		l.Up.Apply(hazards, chances, hazards, e.masks[:])
 		for _, h := range l.Domain.Singles {
 			if alike > 0 && passing[h] != 0 && want[h] != 0 {
-				hazards[h] *= float32(independent(float64(l.Fanouts[h]), alike)) * l.Inverse[h]
+				hazards[h] *= float32(distinct.Trials(float64(l.Fanouts[h]), alike)) * l.Inverse[h]
 			}
 		}
 		kernel.Chance(hazards, hazards)
@@ -103,28 +105,30 @@ func (e *Evaluator) anyOfSingles(out, want, passing, chances []float32, l *catal
 	e.top = mark
 }
 
-// independent returns how many independent rows a key's rows are worth, given
-// their correlation. It is the beta-binomial law's chance of any success, for a rare one.
-func independent(rows, alike float64) float64 {
-	if alike <= 0 || rows <= 1 {
-		return rows
-	}
-	spread := (1 - alike) / alike
-	return 1 + spread*math.Log((spread+rows-0.5)/(spread+0.5))
-}
-
-// clustering returns how alike one key's rows are in passing a table's filter:
-// the mean over its columns, each weighing as much as it filters.
-func (e *Evaluator) clustering(node int, l *catalog.Link) float64 {
-	n := &e.p.Nodes[node]
-	if n.Filter == plan.None {
-		return 0
-	}
+// clustering returns how alike the rows of one key, that of an arc, are in passing: the mean over the
+// table's filtered columns and the keys of its other joins, each weighing as much as it filters.
+func (e *Evaluator) clustering(node, arc int, chances []float32) float64 {
+	n, l := &e.p.Nodes[node], e.p.Arcs[arc].Link
 	sum, weights := 0.0, 0.0
-	for _, c := range e.filterAt(n.Filter).Constraints {
-		h := c.Column.Histogram
-		weight := -math.Log(max(1, h.Rows(c.Cover)) / (h.Total() + 1))
-		sum, weights = sum+weight*c.Column.Clustering(l), weights+weight
+	if n.Filter != plan.None {
+		for _, c := range e.filterAt(n.Filter).Constraints {
+			h := c.Column.Histogram
+			weight := -math.Log(max(1, h.Rows(c.Cover)) / (h.Total() + 1))
+			sum, weights = sum+weight*c.Column.Clustering(l), weights+weight
+		}
+	}
+	joined, joins := 0.0, 0.0
+	for a := n.FirstArc; a != plan.None; a = e.p.Arcs[a].Next {
+		if other := e.p.Arcs[a].Link; a != arc && other != nil {
+			joins++
+			if !other.Identity {
+				joined += other.Columns[len(other.Columns)-1].Clustering(l)
+			}
+		}
+	}
+	if joined > 0 { // the joins filter what the columns do not
+		weight := max(0, -math.Log(max(1, kernel.Dot(n.Regions.Sizes, chances))/n.Regions.Total)-weights)
+		sum, weights = sum+weight*joined/joins, weights+weight
 	}
 	if weights <= 0 {
 		return 0

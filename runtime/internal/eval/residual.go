@@ -53,11 +53,14 @@ func (e *Evaluator) byStratum(r *plan.Residual) float64 {
 
 func (e *Evaluator) bySlice(r *plan.Residual, op schema.Op) float64 {
 	// A filter leaves few values, and slices of those are all but exact.
-	if a, b := e.filterAt(e.p.Nodes[r.A.Node].Filter), e.filterAt(e.p.Nodes[r.B.Node].Filter); b.Share < a.Share/4 && op != schema.Equal {
+	if a, b := e.filterAt(e.p.Nodes[r.A.Node].Filter), e.filterAt(e.p.Nodes[r.B.Node].Filter); b.Share < a.Share/4 && op != schema.Equal && r.Span == nil {
 		r, op = &plan.Residual{A: r.B, B: r.A}, op.Flip()
 	}
 	rows, mark := 0.0, e.mark()
 	s := e.store.Slice(r.A.Column, e.allowed(r.A), op, r.B.Column, e.allowed(r.B), e.weighBuckets(r.A))
+	if r.Span != nil {
+		s = e.store.SliceInterval(r.A.Column, e.allowed(r.A), r.Interval, e.below)
+	}
 	if e.canBatch(r) {
 		rows = e.byBatch(r, &s)
 	}

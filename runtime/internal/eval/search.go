@@ -14,7 +14,7 @@ const maxViews = 48
 
 // Search estimates the sub-plans of one query. It finds for each a wider plan of which
 // it is a subtree, and keeps that plan's messages, so that one more sub-plan costs about
-// one dot product. One with a residual, a floor or an OR over a key is planned by itself.
+// one dot product. One with a residual, a floor or an OR over a key or across tables is planned by itself.
 type Search struct {
 	Plugins []Plugin
 	// Alone counts the sub-plans that were planned by themselves.
@@ -79,6 +79,12 @@ func (s *Search) Estimate(rels algebra.Rels) (float64, error) {
 	return s.evaluator.Estimate(&s.alone.bindings), nil
 }
 
+// IsMeasured reports whether the model has measured every join among some of the query's tables.
+func (s *Search) IsMeasured(rels algebra.Rels) (bool, error) {
+	err := s.alone.plans.BuildJoin(s.query, rels, s.extrapolate)
+	return err == nil && s.alone.plans.IsMeasured(), err
+}
+
 // view returns the plans of some tables, or nil if there is no room for more.
 func (s *Search) view(tables algebra.Rels) (*view, error) {
 	if i := slices.Index(s.tables, tables); i >= 0 {
@@ -98,7 +104,7 @@ func (s *Search) view(tables algebra.Rels) (*view, error) {
 		return nil, err
 	}
 	s.tables, v.forests = append(s.tables, tables), slices.Grow(v.forests[:0], len(v.plans.Plans))[:len(v.plans.Plans)]
-	v.serves = len(v.plans.Floors) == 0 && !slices.ContainsFunc(v.plans.Plans, func(p plan.Plan) bool { return len(p.Residuals)+len(p.Disjunctive) > 0 })
+	v.serves = len(v.plans.Floors)+len(v.plans.Terms) == 0 && !slices.ContainsFunc(v.plans.Plans, func(p plan.Plan) bool { return len(p.Residuals)+len(p.Disjunctive) > 0 })
 	for i := range v.forests {
 		s.bundles.root(&v.forests[i], &v.bindings.Bindings[i])
 	}

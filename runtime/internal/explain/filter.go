@@ -80,6 +80,9 @@ func (x *Explainer) pricedBy(cond int) string {
 	if c.Kind == logic.Opaque {
 		return "assumption"
 	}
+	if x.whole.IsUnion(cond) {
+		return "its operands, each in the whole join"
+	}
 	for i := range x.whole.Plans {
 		p := &x.whole.Plans[i]
 		if filter, conjunct := findConjunct(p, cond); conjunct != nil {

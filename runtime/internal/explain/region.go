@@ -54,6 +54,9 @@ func (x *Explainer) Contributions(divide func(table int) (*region.Division, erro
 func (x *Explainer) shares() [][]float64 {
 	shares := make([][]float64, len(x.query.Rels))
 	total := x.estimate(x.query, x.query.All(), x.extrapolates())
+	if len(x.part.Terms) > 0 && total > 0 { // the regions are those of the join, with its OR as one number
+		total = x.eval.Estimate(&bind.Set{Bindings: x.partBound.Bindings})
+	}
 	for i := 0; i < len(x.part.Plans) && total > 0; i++ {
 		p, weight := &x.part.Plans[i], x.eval.Estimate(&bind.Set{Bindings: x.partBound.Bindings[i : i+1]})/total
 		for rel := range shares {

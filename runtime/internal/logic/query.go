@@ -130,6 +130,21 @@ func (q *Query) Literal(i int) (valueset.Literal, error) {
 	return q.Params[v.Param-1].Literal, nil
 }
 
+// SameValue reports whether two of the query's values are known to be one constant.
+func (q *Query) SameValue(i, j int) bool {
+	x, y := q.Values[i], q.Values[j]
+	if x.Param != 0 && x.Param == y.Param {
+		return true
+	}
+	if x.Param != 0 {
+		x = q.Params[x.Param-1]
+	}
+	if y.Param != 0 {
+		y = q.Params[y.Param-1]
+	}
+	return x.Valid && x.Literal == y.Literal
+}
+
 // AddValue appends a value for the condition that is being made.
 func (q *Query) AddValue(v Value) {
 	if v.Param < 0 || v.Param > MaxParams {

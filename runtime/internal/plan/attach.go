@@ -6,6 +6,7 @@ import (
 	"github.com/glue-cardest/glue/internal/model/algebra"
 	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/runtime/internal/logic"
+	"github.com/glue-cardest/glue/schema"
 )
 
 // key is a pair of links by which a block can join its left side.
@@ -33,6 +34,11 @@ func (b *builder) attachBlocks() {
 			b.attachByKey(j.block, k)
 		} else {
 			b.attachLoosely(j, around)
+		}
+		for i := range b.clauses {
+			if c := &b.clauses[i]; c.role == attachment && c.block == j.block && b.Blocks[j.block].Root != None && b.isGiven(c) {
+				c.role = settled
+			}
 		}
 		block := &b.Blocks[j.block]
 		block.AfterJoin = block.Kind != algebra.Left && b.Nodes[b.leftTable(j.block)].Block != around
@@ -145,6 +151,9 @@ func (b *builder) attachByKey(block int, k key) {
 				c.role = settled
 			}
 		}
+		if c.block == block && c.role == guess && b.asksForOther(c, k) {
+			c.role, c.rests = leftFilter, c.rels
+		}
 		filtered = filtered || c.role == leftFilter && c.block == block
 	}
 	var parent int
@@ -165,6 +174,14 @@ func (b *builder) attachByKey(block int, k key) {
 	}
 	at := &b.Blocks[block]
 	at.Parent, at.Root, at.LeftKey, at.RightTable = parent, root, k.left, right
+}
+
+// asksForOther reports whether a clause of a subquery asks for a row of the same table and
+// key that differs in a column. That turns on the left row's key having two values there.
+func (b *builder) asksForOther(c *clause, k key) bool {
+	cond, kind := &b.Query.Conds[c.cond], b.Blocks[c.block].Kind
+	return cond.Kind == logic.Columns && cond.Op == schema.NotEqual && c.a.Column == c.b.Column && k.left == k.right &&
+		c.rels == 1<<k.leftRel|1<<k.rightRel && (kind == algebra.Semi || kind == algebra.Anti) && c.a.Column.HasVariety(k.left)
 }
 
 // attachLoosely hangs a block that has no key from a table of its left side.

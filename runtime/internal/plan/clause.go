@@ -17,7 +17,8 @@ const (
 	leftFilter              // is in a join's ON, but on its left side alone
 	residual                // compares two of the query's own tables in another way
 	guess                   // anything else
-	settled                 // is a key of its block's join
+	settled                 // is a key of its block's join, or follows from one
+	absorbed                // is one end of another's interval
 )
 
 // clause is a conjunct with its columns resolved.
@@ -27,18 +28,23 @@ type clause struct {
 	block int
 	rels  algebra.Rels
 	a, b  logic.Col
+	// source is its index among the builder's, or None for an equality that others imply.
+	source int
+	// rests has the tables whose conditions imply it.
+	rests    algebra.Rels
+	interval Interval
 }
 
 // sortClauses gives a role to each conjunct that bears on the sub-plan.
 func (b *builder) sortClauses() {
 	b.clauses = b.clauses[:0]
-	for _, source := range b.Query.Clauses {
+	for i, source := range b.sources {
 		cond := &b.Query.Conds[source.Cond]
 		if !b.whole && b.Query.Grouped && cond.Kind == logic.Opaque && cond.Rels == 0 {
 			continue // it is a HAVING, and a sub-plan has no groups
 		}
 		null, waiting := b.nullsBelow(source)
-		c := clause{cond: source.Cond, rels: cond.Rels, a: cond.A, b: cond.B}
+		c := clause{cond: source.Cond, source: i, rels: cond.Rels, a: cond.A, b: cond.B}
 		switch {
 		case cond.Kind == logic.Columns:
 			c.a, c.b = b.resolve(c.a, null), b.resolve(c.b, null)

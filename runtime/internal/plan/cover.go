@@ -43,6 +43,7 @@ func (b *builder) chooseHubs() {
 		b.connected[rel] = int8(rel)
 	}
 	b.hubs, b.spare = 0, false
+	b.implyGiven()
 	for i := range b.spokes {
 		if first := &b.spokes[i]; !first.seen {
 			for j := i + 1; j < len(b.spokes) && b.spokes[j].link.Domain == first.link.Domain; j++ {
@@ -86,6 +87,10 @@ func (b *builder) tryJoining(first, s *spoke) {
 		}
 	}
 	s.seen = true
+	if len(b.given) > 0 && b.isImplied(s, first.rel, first.link) {
+		b.spare = true
+		return
+	}
 	x, y := b.component(first.rel), b.component(s.rel)
 	if x == y {
 		b.spare = true

@@ -20,6 +20,9 @@ const maxUneven = 3
 // buildFloors plans each set of uneven joins once: a floor makes only later joins inner.
 func (s *Set) buildFloors() error {
 	s.Floors = s.Floors[:0]
+	if len(s.Terms) > 0 { // each has its own
+		return nil
+	}
 	t := s.builder.task
 	rest := s.builder.uneven &^ (1<<bits.Len64(t.inner) - 1)
 	for room := min(maxUneven, bits.OnesCount64(rest)); room > 0 && bits.OnesCount64(t.inner) < maxUneven; room-- {

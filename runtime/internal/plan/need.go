@@ -48,7 +48,7 @@ func (b *builder) findNeeds() {
 	for i := range b.clauses {
 		b.clauseNeeds(&b.clauses[i])
 	}
-	for _, c := range b.Query.Clauses {
+	for _, c := range b.sources {
 		if c.Join < 0 && b.Query.Conds[c.Cond].Rels == 0 && b.blockAround(c.Scope) == 0 {
 			b.needAny(b.rels, b.rightSideAround(c.Scope))
 		}
@@ -88,7 +88,11 @@ func (b *builder) clauseNeeds(c *clause) {
 		if b.same[c.a.Rel] == b.same[c.b.Rel] {
 			b.need(c.rels, c.rels)
 		}
+	case absorbed:
 	case settled:
+		if c.rests != 0 {
+			b.need(b.Blocks[c.block].Rels, c.rests)
+		}
 	case tableFilter, afterFilter:
 		if c.role == afterFilter {
 			b.need(b.rels&^b.mainRels(), c.rels)

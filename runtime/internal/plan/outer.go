@@ -101,7 +101,7 @@ func (b *builder) weaken(i int) {
 		return
 	}
 	var needed algebra.Rels
-	for _, c := range b.Query.Clauses {
+	for _, c := range b.sources {
 		if b.filtersOutput(c, i) {
 			needed |= b.Query.Conds[c.Cond].Strict
 		}

@@ -35,7 +35,7 @@ func (b *builder) placeFilters() {
 		case c.role == attachment:
 			b.Guesses = append(b.Guesses, Guess{Cond: None, A: c.a, B: c.b, Block: c.block})
 		case c.role == guess:
-			b.Guesses = append(b.Guesses, Guess{Cond: c.cond, Block: c.block})
+			b.Guesses = append(b.Guesses, Guess{Cond: c.cond, A: c.a, B: c.b, Block: c.block, Interval: c.interval})
 		}
 	}
 }
@@ -130,7 +130,7 @@ func (b *builder) placeLeftFilter(c *clause) {
 	block := &b.Blocks[c.block]
 	left := b.leftTable(c.block)
 	if cond := &b.Query.Conds[c.cond]; !c.rels.Within(b.Nodes[left].Rels) || cond.Kind == logic.Columns {
-		b.Guesses = append(b.Guesses, Guess{Cond: c.cond, Block: c.block, OnLeft: true})
+		b.Guesses = append(b.Guesses, Guess{Cond: c.cond, Block: c.block, OnLeft: true, Varies: c.rests != 0})
 		return
 	}
 	if on := b.Nodes[left].Filter; block.LeftFilter == None && on != None {
@@ -153,7 +153,11 @@ func (b *builder) placeResiduals() {
 	for i := range b.clauses {
 		if c := &b.clauses[i]; c.role == residual {
 			c.a.Rel, c.b.Rel = int(b.same[c.a.Rel]), int(b.same[c.b.Rel])
-			b.addResidual(c.a, b.Query.Conds[c.cond].Op, c.b, c.cond)
+			if c.interval.Span != nil {
+				b.placeInterval(c)
+			} else {
+				b.addResidual(c.a, b.Query.Conds[c.cond].Op, c.b, c.cond)
+			}
 		}
 	}
 	b.addFactors()

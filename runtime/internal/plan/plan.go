@@ -1,7 +1,7 @@
 // Package plan turns a query into what the model can price: trees of tables and
 // hubs, with filters on their nodes.
 //
-// A plan depends on the query's form alone, and is read-only once it is built.
+// A plan depends on the query's form, and on which of its constants are equal, and is read-only once it is built.
 // Build simplifies the outer joins, closes the equalities, covers them with key
 // domains, and decides where each filter is priced. It reuses its memory.
 package plan
@@ -95,6 +95,7 @@ type Block struct {
 	AfterJoin        bool // it filters the result of an enclosing outer join
 	LeftFilter       int  // the filter of the ON conditions on the left table
 	Empty            bool // the join matches nothing
+	Lookup           bool // unique keys let it match a left row at most once
 	// With an equality that has no domain, MatchShare is the share of left rows whose
 	// value is on the right, and RowsPerValue the right's rows a value.
 	MatchShare, RowsPerValue float64
@@ -156,6 +157,7 @@ type Residual struct {
 	Op       schema.Op
 	Cycle    bool // an equality of two keys of one domain
 	Measured bool
+	Interval // if there is one, A is its value and B its low end
 }
 
 // Guess is a condition that is priced as one number, not by region.
@@ -164,6 +166,9 @@ type Guess struct {
 	A, B   logic.Col
 	Block  int
 	OnLeft bool // it is on the left side of its join
+	// Varies means that it holds where a column has several values among the rows of the block's key.
+	Varies   bool
+	Interval // if there is one, A is its value and B its low end
 }
 
 // HubOf returns the hub that a table's node has on a link, or None.

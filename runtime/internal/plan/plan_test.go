@@ -34,7 +34,11 @@ func (p *printer) line(depth int, format string, args ...any) {
 }
 
 func (p *printer) set(s *plan.Set, depth int) {
-	for i := range s.Plans {
+	for i := range s.Terms {
+		p.line(depth, "%s", []string{"minus", "plus"}[s.Terms[i].Operands%2])
+		p.set(&s.Terms[i].Set, depth+1)
+	}
+	for i := 0; i < len(s.Plans) && len(s.Terms) == 0; i++ {
 		if i > 0 {
 			p.line(depth, "plus")
 		}

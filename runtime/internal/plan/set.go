@@ -18,6 +18,9 @@ type Set struct {
 	// Floors are the query with one outer join made inner. It has at least the rows of each.
 	Floors []Set
 
+	// Terms, if there are any, give the rows in place of Plans, which price an OR as a guess.
+	Terms []Term
+
 	// Needs is set by BuildShared.
 	Needs []Need
 
@@ -48,14 +51,21 @@ type task struct {
 	extrapolate bool
 	shared      bool   // the needs are wanted too
 	inner       uint64 // the joins, by index, that are made inner
+	choices     [maxChoices]choice
+	chosen      int // of those
+	terms       int // how many plans the choices multiply to, or 0
 }
 
 func (s *Set) build(t task) error {
 	s.builder.task, s.builder.uneven, s.builder.needs = t, 0, s.Needs[:0]
+	s.builder.compared = s.builder.compared[:0]
 	if err := s.buildHalves(); err != nil {
 		return err
 	}
 	s.Needs = s.builder.needs
+	if err := s.buildTerms(); err != nil {
+		return err
+	}
 	return s.buildFloors()
 }
 
@@ -91,17 +101,20 @@ func (s *Set) buildHalves() error {
 type builder struct {
 	*Plan
 	task
-	needs   []Need
-	uneven  uint64 // the joins that need a floor
-	joins   []join
-	order   []int // of joins, each before those nested in it
-	blockOf [algebra.MaxRels]int8
-	same    [algebra.MaxRels]int8 // the table whose node stands for each
-	ranked  []int                 // the tables, in an order that does not depend on the query's
-	rank    [algebra.MaxRels]int8
-	clauses []clause
-	matches []match
-	grouped []logic.Col // the grouping columns that are not placed yet
+	needs              []Need
+	uneven             uint64 // the joins that need a floor
+	joins              []join
+	order              []int // of joins, each before those nested in it
+	blockOf            [algebra.MaxRels]int8
+	same               [algebra.MaxRels]int8 // the table whose node stands for each
+	ranked             []int                 // the tables, in an order that does not depend on the query's
+	rank               [algebra.MaxRels]int8
+	sources, rewritten []logic.Clause // the first is the query's own, or the second
+	clauses            []clause
+	compared           []comparison
+	given              [][2]logic.Col // columns that are equal since their tables' keys are
+	matches            []match
+	grouped            []logic.Col // the grouping columns that are not placed yet
 	classes
 	cover
 }
@@ -110,13 +123,17 @@ type builder struct {
 func (b *builder) build(p *Plan, halves uint64) int {
 	b.Plan = p
 	p.reset(b.query, b.extrapolate)
+	b.listSources()
 	met := b.simplifyJoins(halves)
 	b.rankTables()
 	b.sortClauses()
 	b.closeEqualities()
+	b.deriveEqualities()
+	b.findIntervals()
 	b.coverEqualities()
 	b.addNodes()
 	b.attachBlocks()
+	b.findLookups()
 	b.placeFilters()
 	b.placeResiduals()
 	b.addOverlaps()

@@ -13,14 +13,46 @@ import (
 // Warnings describes what the plans assume for want of statistics.
 func (s *Set) Warnings() []string {
 	var all []string
-	for i := range s.Plans {
-		s.Plans[i].warn(func(text string) {
+	s.each(func(p *Plan) {
+		p.warn(func(text string) {
 			if !slices.Contains(all, text) {
 				all = append(all, text)
 			}
 		})
-	}
+	})
 	return all
+}
+
+// each visits the plans that give the rows.
+func (s *Set) each(visit func(*Plan)) {
+	for i := range s.Terms {
+		s.Terms[i].each(visit)
+	}
+	for i := 0; i < len(s.Plans) && len(s.Terms) == 0; i++ {
+		visit(&s.Plans[i])
+	}
+}
+
+// IsMeasured reports whether the model has measured every join of the plans.
+func (s *Set) IsMeasured() bool {
+	measured := true
+	s.each(func(p *Plan) {
+		for i := range p.Residuals {
+			measured = measured && p.Residuals[i].Op != schema.Equal && !p.isInterval(i)
+		}
+		for _, g := range p.Guesses {
+			measured = measured && g.Cond != None && (g.Varies || g.Span != nil || p.Query.Conds[g.Cond].Kind != logic.Columns || p.Query.Conds[g.Cond].Rels.Count() == 1)
+		}
+	})
+	return measured
+}
+
+// isInterval reports whether a residual and a later one put a column between two of one other table.
+func (p *Plan) isInterval(residual int) bool {
+	r := &p.Residuals[residual]
+	return r.A.Rel != r.B.Rel && r.Span == nil && slices.ContainsFunc(p.Residuals[residual+1:], func(x Residual) bool {
+		return x.Span == nil && x.A.Set()|x.B.Set() == r.A.Set()|r.B.Set() && (x.A.Col == r.A.Col || x.A.Col == r.B.Col || x.B.Col == r.A.Col || x.B.Col == r.B.Col)
+	})
 }
 
 func (p *Plan) warn(say func(string)) {
@@ -28,9 +60,12 @@ func (p *Plan) warn(say func(string)) {
 	for _, c := range q.Clauses {
 		p.warnOpaque(&q.Conds[c.Cond], say)
 	}
-	for _, r := range p.Residuals {
-		if r.Op == schema.Equal {
+	for i, r := range p.Residuals {
+		switch {
+		case r.Op == schema.Equal:
 			say(p.describeEquality(r.A.Col, r.B.Col))
+		case p.isInterval(i):
+			say(fmt.Sprintf("%s %s %s is priced as independent of the other bound, which is far too many rows for narrow intervals", q.Name(r.A.Col), r.Op, q.Name(r.B.Col)))
 		}
 	}
 	for _, g := range p.Guesses {
@@ -39,6 +74,7 @@ func (p *Plan) warn(say func(string)) {
 			continue
 		}
 		switch c := &q.Conds[g.Cond]; {
+		case g.Varies || g.Span != nil:
 		case c.Kind == logic.Columns && c.Op == schema.Equal:
 			say(p.describeEquality(c.A, c.B))
 		case c.Kind == logic.Columns:

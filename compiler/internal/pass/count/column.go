@@ -32,16 +32,21 @@ func (l *Layout) Clustering(table int) [][]byte {
 	}
 	for c, column := range t.Columns {
 		var class func(row uint32) uint32
-		for _, rows := range pairs {
+		for i, rows := range pairs {
 			if class == nil && len(rows) > 0 {
 				class = classOf(column)
 			}
-			ofKey, ofRegion := 0.0, 0.0
+			var ofKey, ofRegion, tiesInKey, tiesAtRandom float64
 			for _, r := range rows {
 				own := class(r[0])
 				ofKey, ofRegion = ofKey+indicator(own == class(r[1])), ofRegion+indicator(own == class(r[2]))
+				code := column.Codes[r[0]]
+				tiesInKey, tiesAtRandom = tiesInKey+indicator(code == column.Codes[r[1]]), tiesAtRandom+indicator(code == column.Codes[r[0]/2])
 			}
 			alike := (ofKey - ofRegion) / (float64(len(rows)) - ofRegion + 1)
+			if tiesInKey > leastTies*float64(len(rows)) && tiesInKey > tieFactor*tiesAtRandom && alike < 1 { // clumps of like size are fewer than that says
+				alike = max(alike, groupsOf(l.LinksOf[table][i]).likeness(column))
+			}
 			out[c] = append(out[c], byte(math.Round(max(0, alike)*15)*17))
 		}
 	}

@@ -41,6 +41,8 @@ type column struct {
 	Type     string // the catalog's name of its base type: "text" for an enum, "" for a row or a range
 	Declared string // the type as SQL spells it
 	Readable bool
+
+	expression string // that it is read from, if it is no column of the server's
 }
 
 const columnsQuery = `WITH RECURSIVE typed AS (
@@ -90,7 +92,7 @@ func readRelations(ctx context.Context, conn *pgx.Conn) ([]*relation, error) {
 }
 
 // readAbout runs a query whose parameter is a set of relations.
-func readAbout[Row column | uniqueKey | foreignKey | storage](ctx context.Context, conn *pgx.Conn, query string, relations []*relation) ([]Row, error) {
+func readAbout[Row column | uniqueKey | foreignKey | storage | partition](ctx context.Context, conn *pgx.Conn, query string, relations []*relation) ([]Row, error) {
 	oids := make([]uint32, len(relations))
 	for i, r := range relations {
 		oids[i] = r.OID

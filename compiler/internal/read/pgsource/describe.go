@@ -47,8 +47,15 @@ func (s *Source) describe(ctx context.Context, relations []*relation) error {
 func (s *Source) addTable(r *relation) {
 	t := schema.Table{Namespace: r.Namespace, Name: r.Name}
 	var read []column
+	columns := slices.Clone(r.columns)
 	for _, c := range r.columns {
+		columns = append(columns, slices.DeleteFunc(c.ends(), func(end column) bool {
+			return slices.ContainsFunc(r.columns, func(other column) bool { return other.Name == end.Name })
+		})...)
+	}
+	for _, c := range columns {
 		switch model, ok := sqltree.Type(c.Type); {
+		case c.ends() != nil && c.expression == "":
 		case !ok:
 			s.notef("column %q of table %q is left out: type %s cannot be modelled", c.Name, r, c.Declared)
 		case !c.Readable:

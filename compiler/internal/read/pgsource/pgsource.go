@@ -61,12 +61,13 @@ type Source struct {
 	// Partial says that a declared schema leaves out tables or columns.
 	Partial bool
 
-	tables   map[string]*reading // by tableKey
-	activity map[uint32]Activity // by OID
-	labels   string              // a hash of all enums' labels
-	nextXID  uint64
-	mu       sync.Mutex
-	conn     *pgx.Conn
+	tables     map[string]*reading // by tableKey
+	activity   map[uint32]Activity // by OID
+	labels     string              // a hash of all enums' labels
+	partitions []partition
+	nextXID    uint64
+	mu         sync.Mutex
+	conn       *pgx.Conn
 }
 
 // Open connects to the server at url, with the PG* variables for what that leaves
@@ -127,6 +128,9 @@ func (s *Source) hold(ctx context.Context, relations []*relation) error {
 			return fmt.Errorf("table %q: %w", r, err)
 		}
 	}
+	if err := s.readPartitions(ctx, relations); err != nil {
+		return err
+	}
 	if err := readStorage(ctx, s.conn, relations); err != nil {
 		return err
 	}
@@ -159,6 +163,8 @@ func (r *reading) query() string {
 		switch {
 		case r.wanted != nil && !r.wanted[i]:
 			list[i] = "NULL"
+		case c.expression != "":
+			list[i] = c.expression
 		case c.Type == "bpchar":
 			list[i] += "::text" // drops the padding, which comparisons ignore
 		}

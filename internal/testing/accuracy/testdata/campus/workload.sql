@@ -1,0 +1,1 @@
+-- None: these joins are known from the keys and the rows alone.
