@@ -79,7 +79,8 @@ func newWorld(t *testing.T) *world {
 	must(shop.Write(t.Context(), data, 30_000, 1))(t)
 	check(t, w.cluster.Load(t.Context(), "shop", data))
 
-	built, path := must(compiler.Build(t.Context(), data, compiler.Options{}))(t), filepath.Join(data, "shop.glue")
+	// A cycle that the model has not measured would be left to the planner.
+	built, path := must(compiler.Build(t.Context(), data, compiler.Options{Workloads: []string{"testdata/queries.sql"}}))(t), filepath.Join(data, "shop.glue")
 	check(t, os.WriteFile(path, built.Artifact, 0o600))
 	w.model, w.served = must(runtime.Load(built.Artifact))(t), must(serve.OpenModel(path))(t)
 	t.Cleanup(func() { check(t, w.served.Close()) })

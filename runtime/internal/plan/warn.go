@@ -41,10 +41,14 @@ func (s *Set) IsMeasured() bool {
 			measured = measured && p.Residuals[i].Op != schema.Equal && !p.isInterval(i)
 		}
 		for _, g := range p.Guesses {
-			measured = measured && g.Cond != None && (g.Varies || g.Span != nil || p.Query.Conds[g.Cond].Kind != logic.Columns || p.Query.Conds[g.Cond].Rels.Count() == 1)
+			measured = measured && g.Cond != None && !isJoin(&p.Query.Conds[g.Cond])
 		}
 	})
 	return measured
+}
+
+func isJoin(c *logic.Cond) bool {
+	return c.Kind == logic.Columns && c.Op == schema.Equal && c.Rels.Count() > 1
 }
 
 // isInterval reports whether a residual and a later one put a column between two of one other table.
