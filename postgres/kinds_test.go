@@ -41,6 +41,8 @@ func (w *world) testKinds(t *testing.T) {
 		"bookings WHERE hours && int4range(1000, 2000)",
 		"bookings WHERE hours <@ '[,3000)'::int4range",
 		"bookings a JOIN bookings b ON a.spare IS NOT DISTINCT FROM b.spare WHERE a.room = 1",
+		"bookings a JOIN bookings b ON coalesce(a.spare, -1) = coalesce(b.spare, -1) WHERE a.room = 1",
+		"bookings a JOIN bookings b ON a.spare = b.spare OR a.spare IS NULL AND b.spare IS NULL WHERE a.room = 1",
 		"bookings b JOIN rooms r ON r.id = b.room OR r.id = b.spare WHERE r.wing = 'east'",
 		"bookings b JOIN rooms r ON r.id = b.room WHERE r.wing = 'east' AND b.made < '2024-02-01' OR r.floor = 1 AND b.spare > 40",
 	} {

@@ -216,6 +216,32 @@ put_join_clauses(WireList *clauses, const GlueQuery *query, const RelOptInfo *re
 	}
 }
 
+/* Returns the one equality of a class of expressions, if it says more as a condition; or else NULL. */
+RestrictInfo *
+glue_class_as_clause(const GlueQuery *query, const EquivalenceClass *class)
+{
+	RestrictInfo *only = list_length(class->ec_sources) == 1 && bms_membership(class->ec_relids) == BMS_MULTIPLE ? linitial(class->ec_sources) : NULL;
+
+	return only != NULL && glue_filled_equality(query, (Node *) only->clause) != NULL ? only : NULL;
+}
+
+static void
+put_class_clauses(WireList *clauses, const GlueQuery *query)
+{
+	ListCell   *cell;
+
+	foreach(cell, query->root->eq_classes)
+	{
+		RestrictInfo *clause = glue_class_as_clause(query, lfirst(cell));
+
+		if (clause == NULL)
+			continue;
+		begin_clause(clauses, 0, glue_set(query, clause->required_relids), glue_share_of_pairs(query->root, clause));
+		if (!glue_put_condition(clauses->out, query, (Node *) clause->clause))
+			put_uint(clauses->out, COND_OPAQUE, 1);
+	}
+}
+
 void
 glue_put_clauses(StringInfo out, const GlueQuery *query)
 {
@@ -229,4 +255,5 @@ glue_put_clauses(StringInfo out, const GlueQuery *query)
 		put_partition_bounds(&clauses, query, i);
 		put_join_clauses(&clauses, query, query->tables[i]);
 	}
+	put_class_clauses(&clauses, query);
 }

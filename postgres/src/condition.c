@@ -138,6 +138,32 @@ put_null_safe(StringInfo out, const GlueQuery *query, const OpExpr *distinct)
 	return put_subject(out, query, COND_IS_NULL, linitial(distinct->args)) && put_subject(out, query, COND_IS_NULL, lsecond(distinct->args));
 }
 
+/* Returns the column that an expression reads if it is COALESCE of that and a constant, or NULL. */
+static Node *
+filled_column(Node *expression, Node **filler)
+{
+	List	   *args = IsA(expression, CoalesceExpr) ? ((CoalesceExpr *) expression)->args : NIL;
+
+	*filler = list_length(args) == 2 ? lsecond(args) : NULL;
+	return *filler != NULL && IsA(*filler, Const) ? linitial(args) : NULL;
+}
+
+/* Returns the equality of a and b for COALESCE(a, k) = COALESCE(b, k), which is a NULL-safe one; or else NULL. */
+OpExpr *
+glue_filled_equality(const GlueQuery *query, Node *condition)
+{
+	Node	   *fillers[2];
+
+	if (!is_opclause(condition) || get_rightop(condition) == NULL || filled_column(get_leftop(condition), &fillers[0]) == NULL)
+		return NULL;
+
+	OpExpr	   *bare = copyObject((OpExpr *) condition);
+
+	bare->args = list_make2(filled_column(get_leftop(condition), &fillers[0]), filled_column(get_rightop(condition), &fillers[1]));
+	return operator_of(bare->opno) == OP_EQ && equal(fillers[0], fillers[1]) &&
+		glue_column(query, linitial(bare->args)) && glue_column(query, lsecond(bare->args)) ? bare : NULL;
+}
+
 static bool put_node(StringInfo out, const GlueQuery *query, Node *node, int depth);
 
 static bool
@@ -162,6 +188,8 @@ put_node(StringInfo out, const GlueQuery *query, Node *node, int depth)
 	switch (nodeTag(node))
 	{
 		case T_OpExpr:
+			if (depth == 0 && glue_filled_equality(query, node) != NULL)
+				return put_null_safe(out, query, glue_filled_equality(query, node));
 			return glue_is_range_test((OpExpr *) node) ? glue_put_range_test(out, query, (OpExpr *) node) : put_comparison(out, query, (OpExpr *) node);
 		case T_ScalarArrayOpExpr:
 			return put_membership(out, query, (ScalarArrayOpExpr *) node);

@@ -4,6 +4,7 @@
 
 #include "query.h"
 
+extern OpExpr *glue_filled_equality(const GlueQuery *query, Node *condition);
 extern bool glue_put_condition(StringInfo out, const GlueQuery *query, Node *condition);
 
 #endif

@@ -162,7 +162,7 @@ put_classes(StringInfo out, const GlueQuery *query)
 	{
 		EquivalenceClass *class = lfirst(cell);
 
-		if (bms_membership(class->ec_relids) != BMS_MULTIPLE || list_length(class->ec_members) < 2)
+		if (bms_membership(class->ec_relids) != BMS_MULTIPLE || list_length(class->ec_members) < 2 || glue_class_as_clause(query, class))
 			continue;
 		if (class->ec_has_const)
 			put_pinned_equalities(&classes, query, class);
