@@ -19,7 +19,11 @@ type Shape struct {
 	Scale      float64
 	Equalities []schema.Comparison // a spanning tree
 	Closing    schema.Comparison
+	// IsShare is set on an inequality within a row, or between a row and its parent, whose factors
+	// are the share of the rows with both values that meet it. Another's correct the slices' share.
+	IsShare bool
 
+	found bool // no workload named it
 	part
 	frozen *fbs.ShapeT
 }
@@ -67,11 +71,24 @@ func (c *Catalog) addShapes(m *fbs.ModelT) error {
 		}
 		last := len(s.Equalities) - 1
 		s.Equalities, s.Closing = s.Equalities[:last], s.Equalities[last]
+		if x := s.Closing; x.Left.Rel > x.Right.Rel {
+			s.Closing, s.found = schema.Comparison{Left: x.Right, Op: x.Op.Flip(), Right: x.Left}, true
+		}
+		s.IsShare = s.Closing.Op != schema.Equal && (len(s.Tables) == 1 || len(s.Tables) == 2 && s.found)
 		c.addPart(&s.part, s)
 		c.Shapes = append(c.Shapes, s)
 	}
-	slices.SortStableFunc(c.Shapes, func(a, b *Shape) int { return len(b.Tables) - len(a.Tables) })
+	slices.SortStableFunc(c.Shapes, func(a, b *Shape) int { return a.turn() - b.turn() })
 	return nil
+}
+
+// turn orders the shapes that a query tries. A workload's largest describes most of it. Of those
+// that were found the smallest come first, since a cycle with a chord is best taken as two.
+func (s *Shape) turn() int {
+	if s.found {
+		return len(s.Tables)
+	}
+	return -len(s.Tables)
 }
 
 func (s *Shape) has(rel, column uint32) bool {

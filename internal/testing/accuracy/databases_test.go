@@ -18,6 +18,7 @@ import (
 // each table, TABLE.csv with a header, the same each time. An empty field is NULL.
 var databases = map[string]func(ctx context.Context, dir string) error{
 	"campus":  writeCampus,
+	"club":    writeClub,
 	"freight": writeFreight,
 	"shop": func(ctx context.Context, dir string) error {
 		_, err := shop.Write(ctx, dir, 100_000, 1)

@@ -10,6 +10,9 @@ import (
 
 // closed returns how many of the base rows of the query's trees meet a residual.
 func (e *Evaluator) closed(r *plan.Residual, base float64) float64 {
+	if r.IsShare() {
+		return base
+	}
 	op := r.Op
 	if op == schema.NotEqual {
 		op = schema.Equal

@@ -18,6 +18,8 @@ type match struct {
 	steps int
 	// residual is the inequality that the shape must close with, or nil for a cycle.
 	residual *Residual
+	// block is where a share's comparison applies. One of its tables may be on that block's left side.
+	block int
 }
 
 func (m *match) col(r schema.Ref) logic.Col {
@@ -28,9 +30,15 @@ func (m *match) col(r schema.Ref) logic.Col {
 func (b *builder) matchCycle() bool { return b.matchShape(nil) }
 
 func (b *builder) matchShape(r *Residual) bool {
+	if r != nil && b.matchShare(r, 0) {
+		return true
+	}
 	for _, shape := range b.Query.Catalog.Shapes {
+		if shape.IsShare || (shape.Closing.Op == schema.Equal) != (r == nil) {
+			continue
+		}
 		m := match{shape: shape, residual: r}
-		if (shape.Closing.Op == schema.Equal) == (r == nil) && b.extend(&m, 0, 0) {
+		if b.extend(&m, 0, 0) {
 			m.residual = nil
 			b.matches = append(b.matches, m)
 			return true
@@ -89,16 +97,18 @@ func (b *builder) closes(m *match) bool {
 
 // addFactors applies the corrections of every shape that was found.
 func (b *builder) addFactors() {
+	b.shareGuesses()
 	for i := range b.matches {
 		m := &b.matches[i]
+		scale := m.shape.Scale
+		if m.shape.IsShare {
+			scale *= b.settleShare(m)
+		}
 		for at, vector := range m.shape.Factors {
-			node := int(b.NodeOf[m.rels[at]])
-			b.Nodes[node].HasFactors = true
-			f := Factor{Node: node, Vector: vector, Scale: 1}
-			if at == 0 {
-				f.Scale = m.shape.Scale
+			if node := int(b.NodeOf[m.rels[at]]); !m.shape.IsShare || b.Nodes[node].Block == m.block {
+				b.Nodes[node].HasFactors = true
+				b.Factors, scale = append(b.Factors, Factor{Node: node, Vector: vector, Scale: scale}), 1
 			}
-			b.Factors = append(b.Factors, f)
 		}
 	}
 }

@@ -1,5 +1,5 @@
 // Package closure measures the conditions that no key domain covers: the
-// equality that closes a cycle, and an inequality beside a join.
+// equality that closes a cycle, and an inequality beside a join or within a row.
 package closure
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/glue-cardest/glue/schema"
 )
 
-// maxShapes bounds the shapes of a model; a query with a cycle tries each.
+// maxShapes bounds the shapes that are taken without a trial; a query with a cycle tries each.
 const maxShapes = 256
 
 // Shape is a chain of joins, and a comparison of a column of its first table with one of its last.
@@ -22,13 +22,16 @@ type Shape struct {
 	Op          schema.Op
 	// Asked is set if the workload has the shape.
 	Asked bool
+	// found is set on a join that a trial showed the need for.
+	found bool
 }
 
-// Find returns the shapes of a workload, and the small cycles that the keys alone suggest, after the given ones.
+// Find returns, after the given shapes, those of a workload, the small cycles that the keys
+// alone suggest, and the cycles and comparisons that a sample shows the model would misjudge.
 func Find(g *keys.Graph, workload []schema.Shape, given ...*Shape) (shapes []*Shape) {
 	known := map[string]bool{}
 	add := func(s *Shape) {
-		if s != nil && !known[s.name()] && len(shapes) < maxShapes {
+		if s != nil && !known[s.name()] && (len(shapes) < maxShapes || slices.Contains(given, s)) {
 			known[s.name()], known[s.reversed().name()] = true, true
 			shapes = append(shapes, s)
 		}
@@ -50,11 +53,17 @@ func Find(g *keys.Graph, workload []schema.Shape, given ...*Shape) (shapes []*Sh
 	for _, s := range slices.Concat(sameRow(g), doubleJoins(g)) {
 		add(s)
 	}
-	return shapes
+	if len(shapes) > maxShapes { // updates have added enough
+		return shapes
+	}
+	work := allowance(g)
+	compared, spent := movingTogether(g, work/3)
+	compared = slices.DeleteFunc(compared, func(s *Shape) bool { return known[s.name()] })
+	return slices.Concat(shapes, missedCycles(g, known, work-spent), compared)
 }
 
 func (s *Shape) name() string {
-	name := fmt.Sprint(s.Tables, s.Left, s.Op, s.Right)
+	name := fmt.Sprint(s.Tables, s.Left, s.Op, s.Right, s.isShare())
 	for _, e := range s.Steps {
 		name += fmt.Sprint(" ", e.A.Index, e.B.Index)
 	}
@@ -62,7 +71,7 @@ func (s *Shape) name() string {
 }
 
 func (s *Shape) reversed() *Shape {
-	r := &Shape{Tables: slices.Clone(s.Tables), Left: s.Right, Right: s.Left, Op: s.Op.Flip(), Asked: s.Asked}
+	r := &Shape{Tables: slices.Clone(s.Tables), Left: s.Right, Right: s.Left, Op: s.Op.Flip(), Asked: s.Asked, found: s.found}
 	slices.Reverse(r.Tables)
 	for _, e := range slices.Backward(s.Steps) {
 		r.Steps = append(r.Steps, keys.Edge{A: e.B, B: e.A})
@@ -133,7 +142,7 @@ func chain(g *keys.Graph, w schema.Shape, tree [][]branch, c schema.Comparison) 
 	if s.Op == schema.Equal {
 		s = s.shortened().reversed().shortened()
 	}
-	// Within one row, an inequality is the leaf's to price.
+	// Within one row, an inequality is the leaf's to price, unless its columns move together.
 	if len(s.Tables) > coding.MaxShapeTables || len(s.Tables) == 1 && (s.Op != schema.Equal || s.Left == s.Right) {
 		return nil
 	}

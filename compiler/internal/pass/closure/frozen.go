@@ -16,13 +16,26 @@ func (s *Shape) comparisons() (out []*fbs.ComparisonT) {
 			})
 		}
 	}
-	return append(out, &fbs.ComparisonT{LeftColumn: uint32(s.Left), Op: byte(s.Op), RightRel: uint32(len(s.Steps)), RightColumn: uint32(s.Right)})
+	closing := &fbs.ComparisonT{LeftColumn: uint32(s.Left), Op: byte(s.Op), RightRel: uint32(len(s.Steps)), RightColumn: uint32(s.Right)}
+	if s.found {
+		closing = flipped(closing)
+	}
+	return append(out, closing)
+}
+
+// flipped returns a comparison with its sides swapped. A found shape closes so, from its last table to its first.
+func flipped(c *fbs.ComparisonT) *fbs.ComparisonT {
+	return &fbs.ComparisonT{LeftRel: c.RightRel, LeftColumn: c.RightColumn, Op: byte(schema.Op(c.Op).Flip()), RightRel: c.LeftRel, RightColumn: c.LeftColumn}
 }
 
 // Thaw returns a frozen shape, whose indexes are in range.
 func Thaw(g *keys.Graph, frozen *fbs.ShapeT) (*Shape, error) {
 	joins, closing := frozen.Comparisons[:len(frozen.Comparisons)-1], frozen.Comparisons[len(frozen.Comparisons)-1]
-	s := &Shape{Left: int(closing.LeftColumn), Op: schema.Op(closing.Op), Right: int(closing.RightColumn)}
+	found := closing.LeftRel > closing.RightRel
+	if found {
+		closing = flipped(closing)
+	}
+	s := &Shape{Left: int(closing.LeftColumn), Op: schema.Op(closing.Op), Right: int(closing.RightColumn), found: found}
 	for _, r := range frozen.Relations {
 		s.Tables = append(s.Tables, int(r.Relation))
 	}
@@ -37,7 +50,7 @@ func Thaw(g *keys.Graph, frozen *fbs.ShapeT) (*Shape, error) {
 			s.Steps = append(s.Steps, e)
 		}
 	}
-	if len(s.Steps) != len(s.Tables)-1 || closing.LeftRel != 0 || int(closing.RightRel) != len(s.Steps) ||
+	if len(s.Steps) != len(s.Tables)-1 || closing.LeftRel != 0 || int(closing.RightRel) != len(s.Steps) || s.isShare() && len(s.Steps) > 1 ||
 		g.Tables[s.Tables[0]].Columns[s.Left].Type != g.Tables[s.Tables[len(s.Steps)]].Columns[s.Right].Type {
 		return nil, errors.New("a shape is no chain of joins")
 	}

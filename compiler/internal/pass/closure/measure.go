@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/glue-cardest/glue/compiler/internal/pass/count"
+	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/format/coding"
 	"github.com/glue-cardest/glue/schema"
@@ -19,29 +20,60 @@ const (
 	rounds = 6
 	// leastRate is the share of the model's rate that a region keeps when no drawn tuple closes.
 	leastRate = 0.02
+	// leastRows is the size below which a found shape's tables save no more walks.
+	leastRows = 1 << 13
 )
 
-// margin is one of a shape's tables: the model's tuples through its regions, and the true ones.
+// walks returns about how many tuples are drawn from each table. A shape that no workload
+// has gets fewer: the longer it is, and the smaller its tables.
+func (s *Shape) walks(g *keys.Graph) int {
+	if !s.found {
+		return walks
+	}
+	rows := leastRows
+	for _, table := range s.Tables {
+		rows = max(rows, g.Tables[table].Rows)
+	}
+	return min(walks/2, 5*min(walks/2, 2*rows)/(len(s.Tables)*len(s.Steps)))
+}
+
+// expectation returns the model's tuples through each region of one table, with the present factors.
+type expectation func(margins []margin, at int, scale float64) []float64
+
+// margin is one of a shape's tables: the true tuples through its regions, and their factors.
 type margin struct {
-	tuples  []drawn
 	closed  []float64 // by region
+	doubt   []float64 // how far each region's factor is drawn towards 1, for want of tuples that close
 	factors []float64
 }
 
 // Measure returns a shape's frozen form: a factor for each region of each table, so
 // that the model's count of the tuples through any one region is the true one.
 func (s *Shape) Measure(l *count.Layout, seed uint64) *fbs.ShapeT {
+	if s.isShare() {
+		return s.measureShare(l)
+	}
 	w := newWalker(l.Graph, s, seed)
-	model := newModel(w, l)
+	expected := expectation(newProduct(s, l).expected)
+	var sliced *model
+	if s.Op != schema.Equal {
+		sliced = newModel(w, l)
+		expected = sliced.expected
+	}
 	margins := make([]margin, len(s.Tables))
 	for at := range margins {
 		regions := l.Rows[s.Tables[at]]
-		margins[at] = margin{model.draw(at), w.measureMargin(regions, at), slices.Repeat([]float64{1}, len(regions.Sizes))}
+		m := &margins[at]
+		if sliced != nil {
+			sliced.tuples = append(sliced.tuples, sliced.draw(at))
+		}
+		m.factors = slices.Repeat([]float64{1}, len(regions.Sizes))
+		m.closed, m.doubt = w.measureMargin(regions, at, s.walks(l.Graph))
 	}
-	scale := rescale(margins, 1)
+	scale := expected.rescale(margins, 1)
 	for range rounds {
 		for at := range margins {
-			fit(margins, at, scale, s.mostFactor())
+			expected.fit(margins, at, scale, s.mostFactor())
 		}
 	}
 	out := &fbs.ShapeT{Comparisons: s.comparisons()}
@@ -53,14 +85,16 @@ func (s *Shape) Measure(l *count.Layout, seed uint64) *fbs.ShapeT {
 		}
 		out.Relations = append(out.Relations, r)
 	}
-	out.Scale = rescale(margins, scale)
+	out.Scale = expected.rescale(margins, scale)
 	return out
 }
 
 // measureMargin counts the tuples that close a shape, through each region of one of its tables.
-func (w *walker) measureMargin(regions count.Regions, at int) []float64 {
-	closed, taken := make([]float64, len(regions.Sizes)), make([]uint32, len(regions.Sizes))
-	quota := uint32(walks / len(regions.Sizes))
+func (w *walker) measureMargin(regions count.Regions, at, tuples int) (closed, doubt []float64) {
+	closed, doubt = make([]float64, len(regions.Sizes)), make([]float64, len(regions.Sizes))
+	taken, walked := make([]uint32, len(regions.Sizes)), make([]float64, len(regions.Sizes))
+	quota := uint32(max(1, tuples/len(regions.Sizes)))
+	w.hits = 0
 	if len(w.Steps) == 0 {
 		quota *= 8 // a row is a tuple, and costs no walk
 	}
@@ -68,25 +102,20 @@ func (w *walker) measureMargin(regions count.Regions, at int) []float64 {
 		taken[r]++
 		if taken[r] <= quota {
 			rows := min(regions.Sizes[r], quota)
+			w.walked, w.chose = 0, false
 			_, n := w.through(at, uint32(row), int(min(quota/rows, maxRepeats)))
 			closed[r] += n * float64(regions.Sizes[r]) / float64(rows)
+			walked[r] += w.walked
+			if w.found && (w.chose || rows < regions.Sizes[r]) {
+				doubt[r] = 1
+			}
 		}
 	}
-	return closed
-}
-
-// expected returns the model's tuples through each region of one table, with the present factors.
-func expected(margins []margin, at int, scale float64) []float64 {
-	sums := make([]float64, len(margins[at].closed))
-	for i := range margins[at].tuples {
-		d := &margins[at].tuples[i]
-		rows := d.expected * scale
-		for place := range margins {
-			rows *= margins[place].factors[d.regions[place]]
-		}
-		sums[d.regions[at]] += rows
+	hitShare := w.hits / max(1, sum(walked))
+	for r := range doubt {
+		doubt[r] /= 1 + walked[r]*hitShare // as if one more tuple had closed, at the usual rate
 	}
-	return sums
+	return closed, doubt
 }
 
 // mostFactor bounds a region's factor. The model prices an inequality itself, so a
@@ -98,7 +127,7 @@ func (s *Shape) mostFactor() float64 {
 	return coding.MaxFactor / 2
 }
 
-func fit(margins []margin, at int, scale, most float64) {
+func (expected expectation) fit(margins []margin, at int, scale, most float64) {
 	m, least := &margins[at], leastRate
 	if len(margins) == 1 {
 		least = 0
@@ -108,13 +137,13 @@ func fit(margins []margin, at int, scale, most float64) {
 	}
 	for r, rows := range expected(margins, at, scale) {
 		if rows > 0 {
-			m.factors[r] = min(max(m.closed[r]/rows, least), most)
+			m.factors[r] = min(max((1-m.doubt[r])*m.closed[r]/rows+m.doubt[r], least), most)
 		}
 	}
 }
 
 // rescale returns the scale with which the model's total is the measured one.
-func rescale(margins []margin, scale float64) float64 {
+func (expected expectation) rescale(margins []margin, scale float64) float64 {
 	closed, rows := 0.0, 0.0
 	for at := range margins {
 		for r, n := range expected(margins, at, scale) {

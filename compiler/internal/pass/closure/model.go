@@ -4,16 +4,16 @@ import (
 	"github.com/glue-cardest/glue/compiler/internal/pass/count"
 	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/internal/format/coding"
-	"github.com/glue-cardest/glue/schema"
 )
 
-// model draws the tuples that the runtime takes a shape to have, before any
+// model draws the tuples that the runtime takes an inequality join to have, before any
 // factor: at each table and hub, any row or key of a region stands for any other.
 type model struct {
 	*walker
 	layout            *count.Layout
-	regions           []groups // each table's rows by region
-	forward, backward []groups // by step: the next table's rows by hub region, and the previous one's
+	regions           []groups  // each table's rows by region
+	forward, backward []groups  // by step: the next table's rows by hub region, and the previous one's
+	tuples            [][]drawn // through each table
 }
 
 // drawn is a tuple's regions, and the rows of the estimate that it stands for.
@@ -26,7 +26,7 @@ func newModel(w *walker, l *count.Layout) *model {
 	m := &model{walker: w, layout: l}
 	for at, table := range w.Tables {
 		var codes []uint32
-		if at == 0 && w.Op != schema.Equal {
+		if at == 0 {
 			codes = w.left
 		}
 		m.regions = append(m.regions, group(l.Rows[table].Of, len(l.Rows[table].Sizes), codes))
@@ -46,10 +46,6 @@ func (m *model) draw(at int) (tuples []drawn) {
 	sizes := m.layout.Rows[m.Tables[at]].Sizes
 	quota := max(leastDraws, walks/2/len(sizes))
 	for r, size := range sizes {
-		if len(m.Steps) == 0 {
-			tuples = append(tuples, m.whole(uint16(r)))
-			continue
-		}
 		for i := 0; i < quota && size > 0; i++ {
 			d := drawn{expected: float64(size) / float64(quota)}
 			d.regions[at] = uint16(r)
@@ -68,15 +64,17 @@ func (m *model) draw(at int) (tuples []drawn) {
 	return tuples
 }
 
-// whole returns all rows of a region of a shape of one table.
-func (m *model) whole(region uint16) (d drawn) {
-	d.regions[0] = region
-	for _, row := range m.regions[0].at(uint32(region)) {
-		if m.right[uint32(row)] != 0 {
-			d.expected++
+func (m *model) expected(margins []margin, at int, scale float64) []float64 {
+	sums := make([]float64, len(margins[at].closed))
+	for i := range m.tuples[at] {
+		d := &m.tuples[at][i]
+		rows := d.expected * scale
+		for place := range margins {
+			rows *= margins[place].factors[d.regions[place]]
 		}
+		sums[d.regions[at]] += rows
 	}
-	return d
+	return sums
 }
 
 func (m *model) anyRow(d *drawn, at int) uint32 {
@@ -96,12 +94,8 @@ func (m *model) cross(d *drawn, from int, by *keys.Link, next *groups, to int) {
 }
 
 // rate returns the chance that the runtime gives a tuple of meeting the comparison.
-// For a cycle that is just whether there is a value to close on.
 func (m *model) rate(d *drawn) float64 {
 	right := m.right[m.anyRow(d, len(m.Steps))]
-	if m.Op == schema.Equal {
-		return float64(min(right, 1))
-	}
 	rows := m.regions[0].at(uint32(d.regions[0]))
 	return meeting(rows, m.Op, right) / float64(len(rows))
 }

@@ -1,6 +1,7 @@
 package closure
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -61,6 +62,9 @@ type walker struct {
 	left, right       []uint32 // the compared columns, in one dictionary
 	forward, backward []groups // by step: the next table's rows by key, and the previous one's
 	random            *rand.Rand
+
+	walked, hits float64 // the walks that through has made, and those with a tuple that closes
+	chose        bool    // one of them had a choice
 }
 
 // tuple is a row of each of a shape's tables.
@@ -130,6 +134,7 @@ func (w *walker) step(t *tuple, g *groups, key uint32, to int) []uint64 {
 func (w *walker) through(at int, row uint32, walks int) (tuples, closed float64) {
 	for i := range walks {
 		t := w.walk(at, row)
+		w.walked, w.hits, w.chose = w.walked+1, w.hits+math.Ceil(t.closes), w.chose || !t.forced
 		if i == 0 && t.forced {
 			return t.weight, t.weight * t.closes
 		}

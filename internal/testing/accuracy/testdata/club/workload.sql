@@ -1,0 +1,1 @@
+-- Empty: the compiler must find the cycles and comparisons of queries.sql by itself.
