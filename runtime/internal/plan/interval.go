@@ -41,7 +41,8 @@ func (b *builder) findIntervals() {
 		for j := 0; ok && j < len(b.clauses); j++ {
 			to := &b.clauses[j]
 			upper, isBound := b.boundOf(to)
-			if !isBound || to.block != from.block || upper.greater.Rel != lower.lesser.Rel || upper.lesser.Rel != lower.greater.Rel {
+			if !isBound || to.block != from.block || upper.greater.Rel != lower.lesser.Rel || upper.lesser.Rel != lower.greater.Rel ||
+				b.hasShare(from) && b.hasShare(to) {
 				continue
 			}
 			if point, in := intervalOf(lower, upper); in.Span != nil {

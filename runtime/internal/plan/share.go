@@ -23,6 +23,12 @@ func (b *builder) matchShare(r *Residual, block int) bool {
 	return ok
 }
 
+// hasShare reports whether a comparison has a measured share.
+func (b *builder) hasShare(c *clause) bool {
+	_, ok := b.findShare(c.a, b.Query.Conds[c.cond].Op, c.b, c.block)
+	return ok
+}
+
 func (b *builder) findShare(x logic.Col, op schema.Op, y logic.Col, block int) (match, bool) {
 	for _, s := range b.Query.Catalog.Shapes {
 		for turn := 0; turn < 2 && s.IsShare; turn++ {

@@ -54,7 +54,7 @@ func isJoin(c *logic.Cond) bool {
 // isInterval reports whether a residual and a later one put a column between two of one other table.
 func (p *Plan) isInterval(residual int) bool {
 	r := &p.Residuals[residual]
-	return r.A.Rel != r.B.Rel && r.Span == nil && slices.ContainsFunc(p.Residuals[residual+1:], func(x Residual) bool {
+	return r.A.Rel != r.B.Rel && r.Span == nil && !r.IsShare() && slices.ContainsFunc(p.Residuals[residual+1:], func(x Residual) bool {
 		return x.Span == nil && x.A.Set()|x.B.Set() == r.A.Set()|r.B.Set() && (x.A.Col == r.A.Col || x.A.Col == r.B.Col || x.B.Col == r.A.Col || x.B.Col == r.B.Col)
 	})
 }

@@ -29,3 +29,6 @@ SELECT COUNT(*) FROM outings o WHERE o.kind = {outings.kind} AND EXISTS (SELECT 
 SELECT COUNT(*) FROM bookings b JOIN outings o ON o.id = b.outing_id WHERE b.booked < o.opens AND o.opens <= '{outings.opens}';
 SELECT COUNT(*) FROM bookings b JOIN outings o ON o.id = b.outing_id WHERE b.booked <= o.closes AND o.kind = {outings.kind};
 SELECT COUNT(*) FROM outings o WHERE o.kind = {outings.kind} AND NOT EXISTS (SELECT 1 FROM bookings b WHERE b.outing_id = o.id AND b.booked < o.opens);
+
+-- shape: between
+SELECT COUNT(*) FROM bookings b JOIN outings o ON o.id = b.outing_id WHERE b.booked BETWEEN o.opens AND o.closes AND b.seats <= {bookings.seats};
