@@ -3514,6 +3514,7 @@ func ShapeRelationEnd(builder *flatbuffers.Builder) flatbuffers.UOffsetT {
 }
 
 // / A measured cycle or inequality join: a spanning tree, and last the condition that closes it.
+// / That is written from the last table to the first if no workload asked for the shape.
 type ShapeT struct {
 	Relations   []*ShapeRelationT `json:"relations"`
 	Comparisons []*ComparisonT    `json:"comparisons"`

@@ -208,3 +208,18 @@ func TestEqualConstantsCompleteAKeyOnlyWhileTheyAreEqual(t *testing.T) {
 		}
 	}
 }
+
+func TestAFilterMovesToAnEchoThatWasNeverNamed(t *testing.T) {
+	t.Parallel()
+	var teams, players strings.Builder
+	for id := range 200 {
+		fmt.Fprintf(&teams, "%d,league %d\n", id, id%7)
+		players.WriteString(strings.Repeat(fmt.Sprintf("%d,league %d\n", id, id%7), 3))
+	}
+	m := must(runtime.Load(must(compile(t.TempDir(), map[string]string{
+		"schema.sql": "CREATE TABLE teams (id int PRIMARY KEY, league text); CREATE TABLE players (team int REFERENCES teams, league text)",
+		"teams.csv":  "id,league\n" + teams.String(), "players.csv": "team,league\n" + players.String(),
+	}, compiler.Options{}))(t)))(t)
+	wantRows(t, m, "SELECT 1 FROM players p JOIN teams t ON t.id = p.team WHERE p.league = 'league 6'", 3*28)
+	check(t, m.Close())
+}

@@ -64,11 +64,16 @@ func newTable(r *fbs.RelationT) (*Table, error) {
 	return t, err
 }
 
-// Load checks the table's regions and the domains that it joins through.
+// Load checks the table's regions and the domains that it joins through, with their echoes.
 func (t *Table) Load() error {
 	for _, l := range t.Links {
 		if err := l.Domain.load(); err != nil {
 			return err
+		}
+		for _, echo := range l.Echoes { // a filter can move to one that the query does not name
+			if err := echo.Column.Load(); err != nil {
+				return err
+			}
 		}
 	}
 	return t.load()
