@@ -54,6 +54,7 @@ type compilation struct {
 	result Result
 
 	old       *previous     // in an update
+	extending bool          // an update, which looks for the joins of what is new
 	scope     *scope        // likewise
 	asked     []*fbs.ShapeT // in a rebuild, the shapes of the build's workload
 	reporting sync.Mutex

@@ -37,7 +37,6 @@ func findColumn(s *schema.Schema, name string) (columnName, error) {
 }
 
 // exclude sets c.excluded, and has the recipe remember the names that the schema lacks.
-// A key's values are also those of the columns that it joins, so those are excluded with it.
 func (c *compilation) exclude(names []columnName) {
 	c.excluded, c.recipe.Withheld = marks(c.schema, nil), nil
 	for _, name := range names {
@@ -54,7 +53,12 @@ func (c *compilation) exclude(names []columnName) {
 			c.recipe.Withheld = append(c.recipe.Withheld, name)
 		}
 	}
-	for again := len(names) > 0; again; {
+	c.spreadExclusions()
+}
+
+// spreadExclusions excludes the columns that join an excluded key, since they have its values.
+func (c *compilation) spreadExclusions() {
+	for again := slices.ContainsFunc(c.excluded, func(t []bool) bool { return slices.Contains(t, true) }); again; {
 		again = false
 		for _, a := range c.declared {
 			for _, b := range c.declared {

@@ -28,6 +28,9 @@ type Options struct {
 	// Workloads are the paths of files of SQL statements, whose joins and filtered
 	// columns the model learns. True counts in them are never read.
 	Workloads []string
+	// NoDiscovery keeps to the joins of the foreign keys and the workloads. By default more
+	// are found from names and values, and in a server's views and recorded statements.
+	NoDiscovery bool
 	// Format applies to a folder.
 	Format Format
 	// Namespaces and Tables choose what is read from a PostgreSQL server; by default, every user's table.

@@ -87,10 +87,16 @@ func (c *compilation) reopen(ctx context.Context) (err error) {
 	c.declared = nil
 	if c.old.redeclared {
 		c.recipe.Schema, c.declared = schemaHash(c.schema), keys.DeclarePairs(c.schema, c.recipe.Joins, c.warn)
+		c.declareFound(c.recipe.Found)
 	} else if err := c.carryKeys(match); err != nil {
 		return err
 	}
 	c.exclude(c.stillExcluded())
+	if c.extending {
+		if err := c.discoverNew(ctx, match); err != nil {
+			return err
+		}
+	}
 	c.db = dataset.Unread(c.schema)
 	if c.graph, err = keys.Index(ctx, c.db, c.declared); err != nil {
 		return err
@@ -148,6 +154,7 @@ func (c *compilation) carryChoices(match *migrate.Match) {
 			}
 		}
 	}
+	r.Found = c.carryFound(match, was.Found)
 	for _, pair := range was.Joins {
 		a, hasA := match.Key(pair[0])
 		b, hasB := match.Key(pair[1])

@@ -24,7 +24,7 @@ func (c *compilation) read(ctx context.Context) error {
 	return c.readAll(ctx)
 }
 
-// readAll loads every table, and closes the source.
+// readAll loads every table, finds their joins, and closes the source.
 func (c *compilation) readAll(ctx context.Context) (err error) {
 	defer c.closeSource()
 	for i := 0; c.server != nil && i < len(c.schema.Tables); i++ {
@@ -32,8 +32,10 @@ func (c *compilation) readAll(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	c.db, err = dataset.Load(ctx, watched{c.source, c}, c.schema)
-	return err
+	if c.db, err = dataset.Load(ctx, watched{c.source, c}, c.schema); err != nil {
+		return err
+	}
+	return c.discover(ctx, c.db, nil)
 }
 
 // closeSource ends a server's snapshot.

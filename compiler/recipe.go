@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/glue-cardest/glue/compiler/internal/pass/discover"
 	"github.com/glue-cardest/glue/compiler/internal/pass/keys"
 	"github.com/glue-cardest/glue/fbs"
 	"github.com/glue-cardest/glue/internal/model/label"
@@ -42,6 +43,9 @@ type recipe struct {
 	// Joins are those of the workload, and Asked counts its shapes, which are the model's first.
 	Joins [][2]schema.Key `json:"joins,omitempty"`
 	Asked int             `json:"asked,omitempty"`
+	// Found are the joins that nothing declared, unless the build had NoDiscovery.
+	Found       []discover.Join `json:"found,omitempty"`
+	NoDiscovery bool            `json:"no_discovery,omitempty"`
 	// Withheld are excluded columns that the model lacks, in case they come back.
 	Withheld []columnName `json:"withheld,omitempty"`
 	// Added has, by table, the regions that updates have added. Unsettled has the share of its
@@ -81,6 +85,7 @@ func (o *Options) Validate() error {
 func newRecipe(o *Options, s *schema.Schema, workload []schema.Shape) (*recipe, error) {
 	r := &recipe{Preset: cmp.Or(o.Preset, Balanced), Budget: o.Budget, Regions: min(o.Regions, maxRegions), Seed: o.Seed, Schema: schemaHash(s)}
 	r.Namespaces, r.Tables, r.Leaf, r.Joins = o.Namespaces, o.Tables, o.Leaf, keys.Pairs(s, workload)
+	r.NoDiscovery = o.NoDiscovery
 	w := presets[r.Preset].weights
 	r.Weights = [3]float64{*cmp.Or(o.Alpha, &w.Alpha), *cmp.Or(o.Beta, &w.Beta), *cmp.Or(o.Gamma, &w.Gamma)}
 	r.Leaves, r.Used = slices.Repeat([]Leaf{o.Leaf}, len(s.Tables)), make([][]int, len(s.Tables))

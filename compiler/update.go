@@ -49,10 +49,10 @@ type Change struct {
 func Update(ctx context.Context, artifact []byte, source string, o Options) (*Result, error) {
 	chosen := Options{
 		Workloads: o.Workloads, Preset: o.Preset, Regions: o.Regions, Leaf: o.Leaf, Leaves: o.Leaves,
-		Exclude: o.Exclude, Alpha: o.Alpha, Beta: o.Beta, Gamma: o.Gamma, Seed: o.Seed,
+		Exclude: o.Exclude, Alpha: o.Alpha, Beta: o.Beta, Gamma: o.Gamma, Seed: o.Seed, NoDiscovery: o.NoDiscovery,
 	}
 	if !reflect.ValueOf(chosen).IsZero() {
-		return nil, errors.New("an update keeps the workload, preset, leaves, exclusions and seed of the build")
+		return nil, errors.New("an update keeps the workload, preset, leaves, exclusions, discovery and seed of the build")
 	}
 	return update(ctx, artifact, source, o, o.Budget > 0)
 }
@@ -77,7 +77,10 @@ func update(ctx context.Context, artifact []byte, source string, o Options, ever
 // updating returns the passes of an update, given how it settles its scope.
 func updating(read func(*compilation, context.Context) error) []pass {
 	return []pass{
-		{"reading the tables", read},
+		{"reading the tables", func(c *compilation, ctx context.Context) error {
+			c.extending = true
+			return read(c, ctx)
+		}},
 		{"numbering the keys", (*compilation).extend},
 		{"retesting the regions", (*compilation).redivide},
 		{"refitting the leaves", (*compilation).freeze},

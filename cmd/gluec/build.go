@@ -41,6 +41,7 @@ func setUpBuild(flags *pflag.FlagSet) cli.Action {
 // choiceFlags declares the choices of a build. What it returns completes the options, once the flags are parsed.
 func choiceFlags(flags *pflag.FlagSet, o *compiler.Options) func() error {
 	flags.StringArrayVar(&o.Workloads, "workload", nil, "learn joins and filtered columns from the SQL in `FILE` (repeatable)")
+	flags.BoolVar(&o.NoDiscovery, "no-discovery", false, "find no joins but those of the foreign keys and the workload")
 	preset := flags.String("preset", string(compiler.Balanced), "`NAME` of the trade of accuracy against size and time: oltp, balanced or olap")
 	leaves := flags.StringArray("leaf", nil, "`[TABLE=]KIND` of leaf: histogram, spn or sample (repeatable; default: the best for each table)")
 	flags.StringArrayVar(&o.Exclude, "exclude", nil, "keep the values of `TABLE.COLUMN` out of the artifact (repeatable)")

@@ -23,28 +23,31 @@ type Report struct {
 	Tables     []*Table `json:"tables"`
 	Tree       []Node   `json:"tree"` // in preorder, one tree after another
 	Domains    []Domain `json:"domains"`
+	Found      []Found  `json:"found_joins"`
 	Shapes     []string `json:"shapes"` // as SQL; hidden columns number them from 1
 	Bytes      Bytes    `json:"bytes"`
 }
 
 // Options are those that the artifact was built with.
 type Options struct {
-	Preset  string  `json:"preset"`
-	Budget  int64   `json:"budget,omitempty"`  // 0 for the preset's
-	Regions int     `json:"regions,omitempty"` // likewise
-	Alpha   float64 `json:"alpha"`
-	Beta    float64 `json:"beta"`
-	Gamma   float64 `json:"gamma"`
-	Seed    uint64  `json:"seed"`
-	Schema  string  `json:"schema"` // a hash of the tables, columns and keys
+	Preset      string  `json:"preset"`
+	Budget      int64   `json:"budget,omitempty"`  // 0 for the preset's
+	Regions     int     `json:"regions,omitempty"` // likewise
+	Alpha       float64 `json:"alpha"`
+	Beta        float64 `json:"beta"`
+	Gamma       float64 `json:"gamma"`
+	Seed        uint64  `json:"seed"`
+	NoDiscovery bool    `json:"no_discovery,omitempty"`
+	Schema      string  `json:"schema"` // a hash of the tables, columns and keys
 }
 
 // recipe is what a report shows of the compiler's record of its options.
 type recipe struct {
 	Options
-	Weights [3]float64 `json:"weights"`
-	Leaves  []string   `json:"leaves"` // by table; "" where the compiler chose
-	Used    [][]int    `json:"used"`   // by table, the columns that the workload filters on
+	Weights [3]float64  `json:"weights"`
+	Found   []foundJoin `json:"found"`
+	Leaves  []string    `json:"leaves"` // by table; "" where the compiler chose
+	Used    [][]int     `json:"used"`   // by table, the columns that the workload filters on
 }
 
 // reader fills in a Report.
@@ -64,10 +67,10 @@ func New(name string, f *artifact.File) (*Report, error) {
 	}
 	r := reader{model: f.Model, packed: f.PackedSize, atlas: atlas, Report: &Report{
 		Model: name, Version: f.Model.Version, Size: f.Size, PlainSize: f.PlainSize, Compressed: f.Compressed,
-		Tables: []*Table{}, Tree: []Node{}, Domains: []Domain{}, Shapes: []string{},
+		Tables: []*Table{}, Tree: []Node{}, Domains: []Domain{}, Found: []Found{}, Shapes: []string{},
 	}}
 	r.Origin = originOf(f.Model.Origin)
-	for _, step := range []func() error{r.readRecipe, r.readTables, r.readTree, r.readDomains, r.readShapes, r.weigh} {
+	for _, step := range []func() error{r.readRecipe, r.readTables, r.readTree, r.readDomains, r.readFound, r.readShapes, r.weigh} {
 		if err := step(); err != nil {
 			return nil, err
 		}

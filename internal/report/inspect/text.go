@@ -36,6 +36,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	p.tables(r.Tables)
 	p.tree(r.Tree)
 	p.domains(r.Domains)
+	p.found(r.Found)
 	if len(r.Shapes) > 0 {
 		p.line("\nMeasured shapes")
 	}
@@ -72,6 +73,9 @@ func (o Options) String() string {
 	}
 	if o.Regions > 0 {
 		words += ", regions " + strconv.Itoa(o.Regions)
+	}
+	if o.NoDiscovery {
+		words += ", no discovery"
 	}
 	return words + fmt.Sprintf(", alpha %g, beta %g, gamma %g, seed %d", o.Alpha, o.Beta, o.Gamma, o.Seed)
 }

@@ -58,6 +58,12 @@ func (b *shaper) operand(node *pg.Node, in *scope) (row []column) {
 	case node.GetColumnRef() != nil:
 		fields, _ := b.names.Reference(node.GetColumnRef(), in)
 		row = resolve.Values(fields)
+	case isTextCast(node.GetTypeCast()): // as a server writes each varchar in a view
+		row = b.operand(node.GetTypeCast().GetArg(), in)
+		if len(row) != 1 || !row[0].stored || b.schema.Tables[b.shape.Tables[row[0].ref.Rel]].Columns[row[0].ref.Column].Type != schema.Text {
+			b.use(row...)
+			row = make([]column, 1)
+		}
 	case node.GetRowExpr() != nil:
 		for _, arg := range node.GetRowExpr().GetArgs() {
 			row = append(row, b.operand(arg, in)...)
@@ -67,6 +73,10 @@ func (b *shaper) operand(node *pg.Node, in *scope) (row []column) {
 		row = make([]column, 1)
 	}
 	return row
+}
+
+func isTextCast(cast *pg.TypeCast) bool {
+	return cast.GetArg().GetColumnRef() != nil && sqltree.LastWord(cast.GetTypeName().GetNames()) == "text"
 }
 
 // filter marks the columns of an expression as used, and adds its subqueries.

@@ -20,6 +20,7 @@ var databases = map[string]func(ctx context.Context, dir string) error{
 	"campus":  writeCampus,
 	"club":    writeClub,
 	"freight": writeFreight,
+	"gallery": writeGallery,
 	"shop": func(ctx context.Context, dir string) error {
 		_, err := shop.Write(ctx, dir, 100_000, 1)
 		return err

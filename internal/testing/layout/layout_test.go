@@ -28,7 +28,7 @@ var layers = []string{
 	"runtime/internal/eval", "runtime/internal/explain", "runtime", "runtime/sqlquery",
 
 	"compiler/internal/parallel", "compiler/internal/read",
-	"compiler/internal/pass/dataset", "compiler/internal/pass/keys", "compiler/internal/pass/rdc",
+	"compiler/internal/pass/dataset", "compiler/internal/pass/keys", "compiler/internal/pass/discover", "compiler/internal/pass/rdc",
 	"compiler/internal/pass/decompose", "compiler/internal/pass/feature", "compiler/internal/pass/divide",
 	"compiler/internal/pass/guide", "compiler/internal/pass/count", "compiler/internal/pass/closure",
 	"compiler/internal/pass/fit", "compiler/internal/pass/migrate", "compiler/internal/pass/hold", "compiler",

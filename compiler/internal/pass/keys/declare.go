@@ -45,6 +45,12 @@ func DeclarePairs(s *schema.Schema, pairs [][2]schema.Key, warn func(string)) []
 				s.Tables[fk.From.Table].Name, s.Tables[fk.To.Table].Name))
 		}
 	}
+	return Extend(s, d, pairs)
+}
+
+// Extend returns some declared keys with more pairs joined. It passes over one whose types differ.
+func Extend(s *schema.Schema, declared []Declared, pairs [][2]schema.Key) []Declared {
+	d := declarations(slices.Clone(declared))
 	for _, pair := range pairs {
 		if SameTypes(s, pair[0], pair[1]) {
 			d.join(pair[0], pair[1])

@@ -3,6 +3,7 @@ package infer
 import (
 	"slices"
 
+	"github.com/glue-cardest/glue/compiler/internal/read/naming"
 	"github.com/glue-cardest/glue/schema"
 )
 
@@ -20,7 +21,7 @@ const (
 // proposal is a foreign key, and the evidence for it.
 type proposal struct {
 	schema.ForeignKey
-	link      link
+	link      naming.Link
 	contained float64 // the share of the rows whose value the key has
 	spread    float64 // how much of the key's range they cover
 }
@@ -48,9 +49,9 @@ func propose(samples []*sample, table int, k *key) []proposal {
 func (s *sample) matches(parent *sample, key []int) []proposal {
 	sameType := func(c, k int) bool { return s.table.Columns[c].Type == parent.table.Columns[k].Type }
 	if len(key) > 1 {
-		p := proposal{link: sameName}
+		p := proposal{link: naming.SameName}
 		for _, k := range key {
-			c := slices.Index(s.names.columns, parent.names.columns[k])
+			c := slices.Index(s.names.Columns, parent.names.Columns[k])
 			if c < 0 || !sameType(c, k) || slices.Contains(p.From.Columns, c) {
 				return nil
 			}
@@ -59,12 +60,12 @@ func (s *sample) matches(parent *sample, key []int) []proposal {
 		return []proposal{p}
 	}
 	var proposals []proposal
-	for c, name := range s.names.columns {
-		link, t := parent.names.linkTo(key[0], name), s.table.Columns[c].Type
-		if link == sameName && t != schema.Text && key[0] > 0 && !holdsKey(name) {
+	for c, name := range s.names.Columns {
+		link, t := parent.names.LinkTo(key[0], name), s.table.Columns[c].Type
+		if link == naming.SameName && t != schema.Text && key[0] > 0 && !naming.HoldsKey(name) {
 			continue // a measure that is unique by chance
 		}
-		if sameType(c, key[0]) && (link != unrelated || !s.names.identifies(c) && (t == schema.Text || t == schema.Integer && holdsKey(name))) {
+		if sameType(c, key[0]) && (link != naming.Unrelated || !s.names.Identifies(c) && (t == schema.Text || t == schema.Integer && naming.HoldsKey(name))) {
 			proposals = append(proposals, proposal{ForeignKey: schema.ForeignKey{From: schema.Key{Columns: []int{c}}}, link: link})
 		}
 	}
@@ -91,13 +92,13 @@ func (s *sample) mirrors(column, key int) bool {
 func (p *proposal) weigh(child, parent *sample, k *key) bool {
 	probes, hits := child.probe(p.From.Columns, k)
 	if probes == 0 { // the few values that it has are all outside the key's sample
-		return p.link == tableName
+		return p.link == naming.TableName
 	}
 	p.contained = float64(hits) / float64(probes)
 	switch {
 	case len(k.columns) > 1:
 		return p.contained >= minUnnamed
-	case p.link != unrelated:
+	case p.link != naming.Unrelated:
 		return p.contained >= minNamed
 	case p.contained < minUnnamed:
 		return false
@@ -109,7 +110,7 @@ func (p *proposal) weigh(child, parent *sample, k *key) bool {
 	}
 	keyLow, keyHigh, _ := parent.span(k.columns[0])
 	p.spread = (high - low + 1) / (keyHigh - keyLow + 1)
-	return distinct >= minIntegers && p.spread >= minSpread && (k.columns[0] == 0 || parent.names.identifies(k.columns[0]))
+	return distinct >= minIntegers && p.spread >= minSpread && (k.columns[0] == 0 || parent.names.Identifies(k.columns[0]))
 }
 
 // probe looks up sampled rows among a key's hashes.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/glue-cardest/glue/compiler/internal/read/naming"
 	"github.com/glue-cardest/glue/compiler/internal/read/source"
 	"github.com/glue-cardest/glue/internal/model/value"
 	"github.com/glue-cardest/glue/schema"
@@ -26,7 +27,7 @@ const null = 0
 // sample is the rows of a table with the smallest hashes.
 type sample struct {
 	table    *schema.Table
-	names    names
+	names    naming.Names
 	rows     []row // by hash
 	total    int   // the table's rows, but those with only NULLs
 	nullable []bool
@@ -41,7 +42,7 @@ type row struct {
 func drawSample(ctx context.Context, src source.Source, table *schema.Table, cells int) (*sample, error) {
 	width := len(table.Columns)
 	size := max(minSampleRows, min(maxSampleRows, cells/max(1, width)))
-	s := &sample{table: table, names: newNames(table), nullable: make([]bool, width)}
+	s := &sample{table: table, names: naming.Of(table), nullable: make([]bool, width)}
 	all := make([]int, width)
 	for i := range all {
 		all[i] = i

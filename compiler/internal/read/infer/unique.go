@@ -101,7 +101,7 @@ func (s *sample) candidates() []*key {
 		switch k := (&key{columns: []int{c}}); {
 		case !s.isUnique(k.columns):
 			repeating = append(repeating, c)
-		case s.names.identifies(c):
+		case s.names.Identifies(c):
 			named = append(named, k)
 		case c == 0:
 			leading = append(leading, k)

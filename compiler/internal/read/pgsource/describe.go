@@ -82,19 +82,23 @@ func (s *Source) addUnique(unique uniqueKey, table int) error {
 }
 
 func (s *Source) addForeign(foreign foreignKey, tableOf map[uint32]int) error {
-	target, ok := tableOf[foreign.Target]
-	if !ok {
-		return errors.New("the table that it references is not read")
-	}
-	from, err := s.key(tableOf[foreign.Table], foreign.Columns)
-	if err != nil {
-		return err
-	}
-	to, err := s.key(target, foreign.TargetColumns)
+	key, err := s.foreignKey(foreign, tableOf)
 	if err == nil {
-		s.Schema.ForeignKeys = appendNew(s.Schema.ForeignKeys, schema.ForeignKey{From: from, To: to})
+		s.Schema.ForeignKeys = appendNew(s.Schema.ForeignKeys, key)
 	}
 	return err
+}
+
+func (s *Source) foreignKey(foreign foreignKey, tableOf map[uint32]int) (key schema.ForeignKey, err error) {
+	target, ok := tableOf[foreign.Target]
+	if !ok {
+		return key, errors.New("the table that it references is not read")
+	}
+	if key.From, err = s.key(tableOf[foreign.Table], foreign.Columns); err != nil {
+		return key, err
+	}
+	key.To, err = s.key(target, foreign.TargetColumns)
+	return key, err
 }
 
 func (s *Source) key(table int, names []string) (schema.Key, error) {

@@ -1,0 +1,1 @@
+-- Nothing is declared: the compiler finds every join.
