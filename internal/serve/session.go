@@ -86,7 +86,10 @@ func (s *session) answer(request *protocol.Request, reply *protocol.Reply) error
 	case s.known == 0:
 		return nil
 	}
-	s.measured, _ = s.estimator.IsMeasured(s.query, s.relsOf(s.known)) // the estimates meet the same error
+	s.measured = request.Version < 2 // a client of version 1 is owed an answer for every join
+	if !s.measured {
+		s.measured, _ = s.estimator.IsMeasured(s.query, s.relsOf(s.known)) // the estimates meet the same error
+	}
 	if len(request.Want) > 0 {
 		return s.estimateSome(request.Want, reply)
 	}
