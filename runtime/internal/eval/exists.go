@@ -7,6 +7,7 @@ import (
 	"github.com/glue-cardest/glue/internal/model/catalog"
 	"github.com/glue-cardest/glue/internal/model/distinct"
 	"github.com/glue-cardest/glue/internal/model/kernel"
+	"github.com/glue-cardest/glue/runtime/internal/bind"
 	"github.com/glue-cardest/glue/runtime/internal/plan"
 )
 
@@ -109,13 +110,13 @@ func (e *Evaluator) anyOfSingles(out, want, passing, chances []float32, l *catal
 // table's filtered columns and the keys of its other joins, each weighing as much as it filters.
 func (e *Evaluator) clustering(node, arc int, chances []float32) float64 {
 	n, l := &e.p.Nodes[node], e.p.Arcs[arc].Link
-	sum, weights := 0.0, 0.0
+	sum, weights, f := 0.0, 0.0, &noFilter
 	if n.Filter != plan.None {
-		for _, c := range e.filterAt(n.Filter).Constraints {
-			h := c.Column.Histogram
-			weight := -math.Log(max(1, h.Rows(c.Cover)) / (h.Total() + 1))
-			sum, weights = sum+weight*c.Column.Clustering(l), weights+weight
-		}
+		f = e.filterAt(n.Filter)
+	}
+	for _, c := range f.Constraints {
+		weight := -math.Log(shareOf(c))
+		sum, weights = sum+weight*c.Column.Clustering(l), weights+weight
 	}
 	joined, joins := 0.0, 0.0
 	for a := n.FirstArc; a != plan.None; a = e.p.Arcs[a].Next {
@@ -127,11 +128,36 @@ func (e *Evaluator) clustering(node, arc int, chances []float32) float64 {
 		}
 	}
 	if joined > 0 { // the joins filter what the columns do not
-		weight := max(0, -math.Log(max(1, kernel.Dot(n.Regions.Sizes, chances))/n.Regions.Total)-weights)
+		passing := max(1, kernel.Dot(n.Regions.Sizes, chances)) / n.Regions.Total
+		weight := math.Log(max(1, roughShare(f)/passing))
 		sum, weights = sum+weight*joined/joins, weights+weight
 	}
 	if weights <= 0 {
 		return 0
 	}
 	return sum / weights
+}
+
+// shareOf returns the share of a table's rows that meet a constraint, which is never quite 0 or 1.
+func shareOf(c bind.Constraint) float64 {
+	h := c.Column.Histogram
+	return max(1, h.Rows(c.Cover)) / (h.Total() + 1)
+}
+
+// roughShare returns the share of a table's rows that would pass a filter if its columns were independent.
+func roughShare(f *bind.Filter) float64 {
+	inBox := func(b *bind.Box, share float64) float64 {
+		for _, c := range b.Constraints {
+			share *= shareOf(c)
+		}
+		return share
+	}
+	if !f.Split {
+		return inBox(&f.Box, 1)
+	}
+	total := 0.0
+	for i := range f.Parts {
+		total += inBox(&f.Parts[i], f.Parts[i].Weight)
+	}
+	return min(1, total)
 }
