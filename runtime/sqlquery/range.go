@@ -51,7 +51,7 @@ func rangeOf(t *term) *ends {
 	}
 	text := strings.TrimSpace(t.value().Text)
 	low, high, ok := strings.Cut(text, ",")
-	if !ok || low == "" || high == "" || !strings.Contains("[(", low[:1]) || !strings.Contains("])", high[len(high)-1:]) {
+	if !ok || low == "" || high == "" || !strings.ContainsAny(low[:1], "[(") || !strings.ContainsAny(high[len(high)-1:], "])") {
 		return nil
 	}
 	end := func(text string) *term {
