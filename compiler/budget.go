@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/glue-cardest/glue/compiler/internal/pass/closure"
 	"github.com/glue-cardest/glue/compiler/internal/pass/count"
 	"github.com/glue-cardest/glue/compiler/internal/pass/fit"
 	"github.com/glue-cardest/glue/fbs"
@@ -173,6 +174,8 @@ func (c *compilation) spend(ctx context.Context, f *fitting, coarsest bool) (flo
 			c.listChanges(f.model.Relations, f.Leaves)
 		case aim <= 0 && !coarsest:
 			return 0, c.freezeCoarsest(ctx)
+		case aim <= 0 && !f.keeps && slices.ContainsFunc(c.shapes, isFound):
+			return 0, c.freezeAskedShapes(ctx)
 		case aim <= 0:
 			return 0, &BudgetError{c.settings.budget, int64(size) + budgetDigits}
 		}
@@ -197,5 +200,18 @@ func (c *compilation) freezeCoarsest(ctx context.Context) error {
 		return err
 	}
 	_, err = c.spend(ctx, f, true)
+	return err
+}
+
+func isFound(s *closure.Shape) bool { return !s.Asked }
+
+// freezeAskedShapes is freezeCoarsest without the shapes that nobody asked for, which must not fail a build.
+func (c *compilation) freezeAskedShapes(ctx context.Context) error {
+	all := c.shapes
+	c.shapes = slices.DeleteFunc(slices.Clone(all), isFound)
+	err := c.freezeCoarsest(ctx)
+	if err != nil {
+		c.shapes = all // another form may have room for them
+	}
 	return err
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/glue-cardest/glue/compiler"
 	"github.com/glue-cardest/glue/fbs"
@@ -98,6 +99,25 @@ func TestBudgetErrorNamesOneThatWorks(t *testing.T) {
 		if _, err := compiler.Build(t.Context(), dir, compiler.Options{Budget: small.Least - 32, Plain: plain}); err == nil {
 			t.Errorf("%d bytes is not the least", small.Least)
 		}
+	}
+}
+
+func TestFoundShapesGiveWayToTheBudget(t *testing.T) {
+	t.Parallel()
+	dir := writeFiles(t, t.TempDir(), map[string]string{"parcels.csv": csv("sent,received", 0, 2000, func(i int) string {
+		sent := time.Date(2020, 1, 1+i, 0, 0, 0, 0, time.UTC)
+		return sent.Format(time.DateOnly) + "," + sent.AddDate(0, 0, 1+i%3).Format(time.DateOnly)
+	})})
+	shapes := func(budget int64) int {
+		return len(frozenModel(t, must(compiler.Build(t.Context(), dir, compiler.Options{Budget: budget})).Artifact).Shapes)
+	}
+	_, err := compiler.Build(t.Context(), dir, compiler.Options{Budget: 100})
+	var small *compiler.BudgetError
+	if !errors.As(err, &small) {
+		t.Fatalf("got %v", err)
+	}
+	if roomy, tight := shapes(64<<10), shapes(small.Least); roomy == 0 || tight > 0 {
+		t.Errorf("%d shapes with room, and %d within the least budget", roomy, tight)
 	}
 }
 
