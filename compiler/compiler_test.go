@@ -126,12 +126,12 @@ func TestWorkloadColumnsGetMoreOfTheBudget(t *testing.T) {
 	dir, _ := newShop(t, 20000)
 	writeFiles(t, dir, map[string]string{"w.sql": "SELECT 1 FROM reviews WHERE written > '2024-01-01';"})
 	listed := func(o compiler.Options) (values uint32) {
-		for _, o.Budget = range []int64{8 << 10, 14 << 10, 24 << 10} {
+		for _, o.Budget = range []int64{8 << 10, 14 << 10, 24 << 10, 40 << 10} {
 			values += relationNamed(frozenModel(t, must(compiler.Build(t.Context(), dir, o)).Artifact), "reviews").Columns[3].Histogram.Listed
 		}
 		return values
 	}
-	if with, without := listed(compiler.Options{Workloads: []string{filepath.Join(dir, "w.sql")}}), listed(compiler.Options{}); with <= without {
+	if with, without := listed(compiler.Options{Workloads: []string{filepath.Join(dir, "w.sql")}}), listed(compiler.Options{}); 2*with <= 3*without {
 		t.Errorf("%d values are listed with the workload, and %d without", with, without)
 	}
 }
